@@ -1,0 +1,1 @@
+"""Load subjects, parse and compose patches, compile variants."""

@@ -1,0 +1,90 @@
+"""The step budget: hangs are counted, not timed, so a busy machine cannot cause one.
+
+Each run of each loop has a counter of its own, kept in a local variable. No count passes from
+one call to another, which keeps shared execution exact.
+"""
+
+import ast
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Any, TypeVar
+
+DEFAULT_STEP_BUDGET = 100_000
+# A `for` loop nearly always ends by itself, and grows with the input rather than the algorithm.
+FOR_STEP_BUDGET = 1_000_000
+
+_Node = TypeVar("_Node", bound=ast.AST)
+_SIZED = frozenset({tuple, list, str, dict, set, frozenset})
+
+
+class Hang(BaseException):
+    """A loop ran past its budget. Not an Exception, so `except Exception` cannot swallow it."""
+
+
+def _hang(steps: int) -> Hang:
+    return Hang(f"a loop ran for more than {steps:,} steps")
+
+
+def _bounded(items: Iterable[Any], steps: int) -> Iterable[Any]:
+    if type(items) in _SIZED or (type(items) is range and not items[steps:]):
+        return items
+    return _at_most(iter(items), steps)
+
+
+def _at_most(items: Iterator[Any], steps: int) -> Iterator[Any]:
+    yield from islice(items, steps)
+    for _ in items:
+        raise _hang(steps)
+
+
+# What code from `budgeted` needs among its globals. Dunder names escape mangling in classes.
+RUNTIME: dict[str, Any] = {"__hang__": _hang, "__bounded__": _bounded}
+
+
+def budgeted(tree: _Node, steps: int) -> _Node:
+    """Give every loop in `tree` its budget, in place. Line numbers stay as they are."""
+    _Budgeter(steps).visit(tree)
+    return ast.fix_missing_locations(tree)
+
+
+class _Budgeter(ast.NodeTransformer):
+    def __init__(self, steps: int) -> None:
+        self.while_steps = steps
+        self.for_steps = max(steps, FOR_STEP_BUDGET)
+        self.loops = 0
+
+    def visit_While(self, node: ast.While) -> list[ast.stmt]:
+        return self._counted(node, self.while_steps)
+
+    def visit_For(self, node: ast.For) -> list[ast.stmt]:
+        return self._counted(node, self.for_steps)
+
+    def visit_comprehension(self, node: ast.comprehension) -> ast.comprehension:
+        self.generic_visit(node)
+        if not node.is_async and _may_be_endless(node.iter):
+            bounded = ast.Name("__bounded__", ast.Load())
+            call = ast.Call(bounded, [node.iter, ast.Constant(self.for_steps)], [])
+            node.iter = ast.copy_location(call, node.iter)
+        return node
+
+    def _counted(self, loop: ast.While | ast.For, steps: int) -> list[ast.stmt]:
+        self.generic_visit(loop)
+        self.loops += 1
+        left = f"__steps_{self.loops}__"
+        added = ast.parse(f"{left} = {steps}\nif ({left} := {left} - 1) < 0: raise __hang__({steps})")
+        # On the loop's own line, so that coverage sees no line or branch that the source lacks.
+        for node in ast.walk(added):
+            ast.copy_location(node, loop.target if isinstance(loop, ast.For) else loop.test)
+        reset, step = added.body
+        loop.body.insert(0, step)
+        return [reset, loop]
+
+
+def _may_be_endless(items: ast.expr) -> bool:
+    """Whether a comprehension's source is more than pairs or numbers drawn from stored values."""
+    match items:
+        case ast.Call(ast.Name("zip" | "enumerate" | "reversed" | "sorted"), arguments):
+            return any(isinstance(argument, ast.Call) for argument in arguments)
+        case ast.Tuple() | ast.List() | ast.Constant() | ast.Subscript(slice=ast.Slice()):
+            return False
+    return True

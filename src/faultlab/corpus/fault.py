@@ -1,0 +1,188 @@
+"""A fault: one patch file, with the header that says where its mistake comes from."""
+
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from faultlab.corpus.patch import Edit, parse_edits, split_lines
+from faultlab.corpus.problems import CorpusError, Problem
+from faultlab.errors import nearest
+from faultlab.files import read_text
+
+Case = dict[str, Any]
+
+ORIGINS = ("transcribed", "reconstructed", "constructed")
+_KEYS = ("title", "source", "origin", "category", "sets", "witness")
+_FIELD = re.compile(r"(\w+):\s*(.*)")
+_FIGURE = re.compile(r"rate <?\d[\d.]*(e[-+]?\d+)?|found by \d+ of \d+", re.IGNORECASE)
+_DIFF_STARTS = ("diff ", "--- ", "@@ ")
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a mistake is recorded, such as "Nagel 1984, A3, 1", and its published figure."""
+
+    citation: str
+    published: str | None
+
+    def __str__(self) -> str:
+        return self.citation
+
+    @property
+    def program(self) -> str | None:
+        """The original program, if the citation has the form REPORT, PROGRAM, NUMBER."""
+        parts = self.citation.split(",")
+        return parts[1].strip() if len(parts) == 3 and parts[0].strip() else None
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One patch that puts one mistake into a subject."""
+
+    id: str
+    title: str
+    origin: str
+    sources: tuple[Source, ...]
+    category: str
+    sets: tuple[str, ...]
+    description: str = field(repr=False)
+    diff: str = field(repr=False)
+    edits: tuple[Edit, ...] = field(repr=False)
+    file: str = field(repr=False)
+    witness_json: str = field(repr=False)
+    witness_line: int = field(repr=False)
+
+    @property
+    def number(self) -> int:
+        """The part of the id after the slash."""
+        return int(self.id.rpartition("/")[2])
+
+    @property
+    def witness(self) -> Case:
+        """A small case on which this fault alone fails; a new copy each time."""
+        return dict(json.loads(self.witness_json))
+
+    @property
+    def published(self) -> tuple[str, ...]:
+        """Each published figure with its program, such as "A3 0.25" or "ITAX 16/22"."""
+        return tuple(
+            f"{source.program or ''} {_short(source.published)}".strip()
+            for source in self.sources
+            if source.published
+        )
+
+
+def _short(figure: str) -> str:
+    return figure.removeprefix("rate ").removeprefix("found by ").replace(" of ", "/")
+
+
+def read_fault(path: Path, subject: str, source: Sequence[str]) -> Fault:
+    """Parse the patch file of one fault of `subject`, whose correct lines are `source`."""
+    file = str(path)
+    name = re.fullmatch(r"(\d+)[-_ ]?(.*)", path.stem)
+    if not name:
+        message = f"the name must start with the fault's number, as in 01-{path.name}"
+        raise CorpusError(Problem(file, 1, message))
+    lines = split_lines(read_text(path))
+    diff = next((n for n, line in enumerate(lines) if line.startswith(_DIFF_STARTS)), len(lines))
+    _require_one_file(lines, subject, file)
+    header = _Header(lines[:diff], file)
+    witness_line, witness = header.witness()
+    sources = header.sources()
+    origin = header.origin()
+    sets = [*map(_set_of, sources), *header.text("sets").lower().replace(",", " ").split(), origin]
+    return Fault(
+        id=f"{subject}/{int(name[1])}",
+        title=header.text("title") or name[2].replace("-", " ").capitalize(),
+        origin=origin,
+        sources=sources,
+        category=header.text("category") or "uncategorised",
+        sets=tuple(dict.fromkeys(filter(None, sets))),
+        description=" ".join(header.prose),
+        diff="\n".join(lines[diff:]) + "\n",
+        edits=parse_edits(lines, source, file),
+        file=file,
+        witness_json=witness,
+        witness_line=witness_line,
+    )
+
+
+def _set_of(source: Source) -> str | None:
+    return source.program and f"{source.citation.split()[0]}-{source.program}".lower()
+
+
+def _require_one_file(lines: Sequence[str], subject: str, file: str) -> None:
+    for number, (before, line) in enumerate(pairwise(lines), 2):
+        is_target = before.startswith("--- ") and line.startswith("+++ ")
+        if is_target and not re.search(rf"\b{re.escape(subject)}\.py\b", before + " " + line):
+            message = f"changes {line[4:].strip()}; a fault may change only {subject}.py"
+            raise CorpusError(Problem(file, number, message))
+
+
+class _Header:
+    """The `Key: value` lines above a diff, and the prose among them."""
+
+    def __init__(self, lines: Sequence[str], file: str) -> None:
+        self.file = file
+        self.fields: dict[str, list[tuple[int, str]]] = {key: [] for key in _KEYS}
+        self.prose: list[str] = []
+        last: list[tuple[int, str]] | None = None
+        for number, line in enumerate(lines, 1):
+            match = _FIELD.fullmatch(line.strip())
+            if match and match[1].lower() in _KEYS:
+                last = self.fields[match[1].lower()]
+                last.append((number, match[2]))
+            elif last and line.strip() and line[0] in " \t}]":
+                last[-1] = (last[-1][0], f"{last[-1][1]}\n{line}")
+            elif match and not self.prose and (hint := nearest(match[1], _KEYS)):
+                raise self._error(number, f"unknown header '{match[1]}'.{hint}")
+            else:
+                last = None
+                self.prose += line.split()
+
+    def _error(self, line: int, message: str) -> CorpusError:
+        return CorpusError(Problem(self.file, line, message))
+
+    def _single(self, key: str) -> tuple[int, str]:
+        found = self.fields[key]
+        if len(found) > 1:
+            raise self._error(found[1][0], f"a second {key.title()} line; keep one")
+        return found[0] if found else (1, "")
+
+    def text(self, key: str) -> str:
+        return " ".join(self._single(key)[1].split())
+
+    def origin(self) -> str:
+        origin = self.text("origin").lower() or "constructed"
+        if origin not in ORIGINS:
+            message = f"origin is '{origin}'; expected one of {', '.join(ORIGINS)}"
+            raise self._error(self._single("origin")[0], message)
+        return origin
+
+    def sources(self) -> tuple[Source, ...]:
+        sources = []
+        for line, text in self.fields["source"]:
+            citation, _, figure = (part.strip() for part in " ".join(text.split()).partition(";"))
+            if figure and not _FIGURE.fullmatch(figure):
+                message = f"the figure is '{figure}'; expected 'rate 0.01' or 'found by 3 of 22'"
+                raise self._error(line, message)
+            sources.append(Source(citation, figure.lower() or None))
+        return tuple(sources)
+
+    def witness(self) -> tuple[int, str]:
+        line, text = self._single("witness")
+        example = 'a case on which the fault fails, as in Witness: {"x": 1}'
+        if not text:
+            raise self._error(line, f"no witness; add {example}")
+        try:
+            case = json.loads(text)
+        except json.JSONDecodeError as error:
+            message = f"the witness is not JSON ({error.msg}); expected {example}"
+            raise self._error(line + error.lineno - 1, message) from None
+        if not isinstance(case, dict):
+            raise self._error(line, f"the witness is not a JSON object; expected {example}")
+        return line, json.dumps(case)

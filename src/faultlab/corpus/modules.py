@@ -1,0 +1,50 @@
+"""Source text as modules, compiled without the import system so that workers need no files."""
+
+import ast
+import linecache
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from dataclasses import dataclass
+from types import CodeType, ModuleType
+
+from faultlab.corpus.budget import RUNTIME, Hang, budgeted
+from faultlab.corpus.problems import raised_in
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    """Python text and the file name that tracebacks give it."""
+
+    file: str
+    text: str
+
+    def compile(self, *, steps: int | None = None, flags: int = 0) -> CodeType:
+        """Compile the text; with `steps`, under that step budget."""
+        tree = ast.parse(self.text, self.file)
+        if steps is not None:
+            budgeted(tree, steps)
+        return compile(tree, self.file, "exec", flags, dont_inherit=True)
+
+    def load(self, name: str, *, steps: int | None = None) -> ModuleType:
+        """Run the text as a new module, which tracebacks and debuggers can show."""
+        lines = [line + "\n" for line in self.text.split("\n")]
+        linecache.cache[self.file] = (len(self.text), None, lines, self.file)
+        try:
+            with new_module(name, self.file) as module, redirect_stdout(sys.stderr):
+                exec(self.compile(steps=steps), vars(module))
+        except (Exception, SystemExit, Hang) as error:
+            raise raised_in(self.file, error, "does not import") from None
+        return module
+
+
+@contextmanager
+def new_module(name: str, file: str) -> Iterator[ModuleType]:
+    """An empty module, listed in `sys.modules` while it is filled, as dataclasses require."""
+    module = ModuleType(f"faultlab_corpus_{name}")
+    vars(module).update(RUNTIME, __file__=file)
+    sys.modules[module.__name__] = module
+    try:
+        yield module
+    finally:
+        sys.modules.pop(module.__name__, None)

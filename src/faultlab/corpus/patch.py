@@ -1,0 +1,110 @@
+"""Unified diffs as edits to the lines of the correct program, so that any subset composes."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from faultlab.corpus.problems import CorpusError, Problem
+
+_HUNK = re.compile(r"@@ -(\d+)(?:,(\d+))? \+\d+(?:,(\d+))? @@")
+
+
+@dataclass(frozen=True, order=True)
+class Edit:
+    """Replace lines `start` to `stop` (from 0, half open) of the correct program by `lines`."""
+
+    start: int
+    stop: int
+    lines: tuple[str, ...]
+    patch_line: int
+
+    def overlaps(self, other: "Edit") -> bool:
+        """Whether the two change one line, or insert at one place in no defined order."""
+        same_place = (self.start, self.stop) == (other.start, other.stop)
+        return same_place or (self.start < other.stop and other.start < self.stop)
+
+
+def split_lines(text: str) -> list[str]:
+    """Lines as git and Python count them: unlike `str.splitlines`, a form feed ends none."""
+    return text.removesuffix("\n").split("\n")
+
+
+def compose(source: Sequence[str], edits: Iterable[Edit], *, start: int = 0) -> str:
+    """The text of `source` with the edits made; `start` is the number of its first line."""
+    lines = list(source)
+    for edit in sorted(edits, reverse=True):
+        lines[edit.start - start : edit.stop - start] = edit.lines
+    return "".join(line + "\n" for line in lines)
+
+
+def parse_edits(patch: Sequence[str], source: Sequence[str], file: str) -> tuple[Edit, ...]:
+    """The edits that the hunks of a patch file make to `source`."""
+    edits: list[Edit] = []
+    for index, line in enumerate(patch):
+        if header := _HUNK.match(line):
+            removed, added = (int(count or 1) for count in header.groups()[1:])
+            body = _hunk_body(patch, index, removed, added, file)
+            # A hunk without old lines names the line before it.
+            start = _locate(body, int(header[1]) - (removed > 0), source, file)
+            edits += _hunk_edits(body, start)
+    if not edits:
+        raise CorpusError(Problem(file, len(patch), "no change; append the output of git diff"))
+    return tuple(edits)
+
+
+@dataclass(frozen=True)
+class _Line:
+    number: int
+    mark: str
+    text: str
+
+
+def _hunk_body(
+    patch: Sequence[str], header: int, removed: int, added: int, file: str
+) -> list[_Line]:
+    body = []
+    number = header + 1
+    while removed > 0 or added > 0:
+        # Editors strip the space of an empty context line, and empty lines at the end.
+        line = (patch[number] if number < len(patch) else "") or " "
+        number += 1
+        if line[0] == "\\":
+            continue
+        if line[0] not in " +-":
+            break
+        body.append(_Line(number, line[0], line[1:].lstrip("\ufeff")))
+        removed -= line[0] != "+"
+        added -= line[0] != "-"
+    following = patch[number] if number < len(patch) else ""
+    overlong = following.startswith(("+", "-")) and not following.startswith(("--- ", "-- "))
+    if removed or added or overlong:
+        message = "the hunk's lines do not match the counts in its @@ line; make it with git diff"
+        raise CorpusError(Problem(file, header + 1, message))
+    return body
+
+
+def _locate(body: list[_Line], stated: int, source: Sequence[str], file: str) -> int:
+    """Where the hunk's old lines stand: as stated or, as git allows, at the nearest match."""
+    old = [line for line in body if line.mark != "+"]
+    texts = [line.text for line in old]
+    places = range(len(source) - len(old) + 1)
+    matches = [at for at in places if list(source[at : at + len(old)]) == texts]
+    if matches:
+        return min(matches, key=lambda at: abs(at - stated))
+    for at, line in enumerate(old, stated):
+        found = repr(source[at]) if at < len(source) else "nothing"
+        if found != repr(line.text):
+            break
+    message = f"does not apply: expected {line.text!r} at line {at + 1} of the subject, found "
+    raise CorpusError(Problem(file, line.number, message + found))
+
+
+def _hunk_edits(body: list[_Line], start: int) -> Iterator[Edit]:
+    for is_context, group in groupby(body, key=lambda line: line.mark == " "):
+        run = list(group)
+        stop = start + sum(line.mark != "+" for line in run)
+        if not is_context:
+            added = tuple(line.text for line in run if line.mark == "+")
+            yield Edit(start, stop, added, run[0].number)
+        start = stop

@@ -1,0 +1,102 @@
+"""Reading and writing users' files, whatever program saved them."""
+
+import codecs
+import os
+import tempfile
+from pathlib import Path
+
+from faultlab.errors import FaultlabError
+
+StrPath = str | os.PathLike[str]
+
+MAX_BYTES = 200_000_000
+
+# UTF-32 comes first because its little-endian mark starts with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp932", "gb18030", "mac_roman")
+
+
+def decode(data: bytes) -> str:
+    """The text of a file, without a byte-order mark and with every line ending a line feed."""
+    text = data.decode(_encoding(data), errors="replace").lstrip("\ufeff")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:4000]
+    if head.count(0) > len(head) // 4:
+        return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return _code_page(data)
+    return "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    """The first plausible code page; a few accents cannot tell them apart, so Western leads."""
+    from charset_normalizer import from_bytes
+
+    plausible = (page for page in _CODE_PAGES if from_bytes(data, cp_isolation=[page]))
+    return next(plausible, _CODE_PAGES[0])
+
+
+def read_text(path: StrPath) -> str:
+    """Decode a file, or say why it cannot be read."""
+    file = Path(path)
+    try:
+        if file.stat().st_size > MAX_BYTES:
+            raise FaultlabError(f"{file} is larger than the limit of {MAX_BYTES // 10**6} MB")
+        return decode(file.read_bytes())
+    except OSError as error:
+        raise FaultlabError(f"cannot read {file}: {error.strerror}") from None
+
+
+def require_writable(path: StrPath) -> None:
+    """Refuse a path that could not be written later, leaving whatever is there untouched."""
+    file = Path(path)
+    try:
+        if file.is_dir():
+            raise FaultlabError(f"cannot write {file}: it is a folder; name a file")
+        if not file.parent.is_dir():
+            raise FaultlabError(f"cannot write {file}: there is no folder {file.parent}")
+        with file.open("ab") if file.exists() else tempfile.TemporaryFile(dir=file.parent):
+            pass
+    except OSError as error:
+        raise FaultlabError(f"cannot write {file}: {error.strerror}") from None
+
+
+def write_text(path: StrPath, text: str) -> None:
+    """Write UTF-8 with the line endings as given."""
+    try:
+        Path(path).write_bytes(text.encode("utf-8", errors="backslashreplace"))
+    except OSError as error:
+        raise FaultlabError(f"cannot write {path}: {error.strerror}") from None
+
+
+def require_empty_folder(path: StrPath) -> None:
+    """Refuse to fill a folder that already holds someone's work."""
+    folder = Path(path)
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise FaultlabError(f"{folder} already exists and is not empty; name a new folder")
+
+
+def write_tree(folder: StrPath, texts: dict[str, str]) -> list[Path]:
+    """Write texts under their relative paths, making folders as needed."""
+    paths = [Path(folder, name) for name in texts]
+    for path, text in zip(paths, texts.values(), strict=True):
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise FaultlabError(f"cannot make {path.parent}: {error.strerror}") from None
+        write_text(path, text)
+    return paths
