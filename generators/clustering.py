@@ -182,8 +182,8 @@ def tie_cases() -> Iterator[Case]:
 def cut_cases() -> Iterator[Case]:
     """Each rule at every margin, and a rival branch just within and beyond `depth`."""
     lines = ([9, 1, 2, 3], [1, 2, 9, 3, 1], [3, 1, 2, 9], [1, 9], [0, 0, 9, 1])
-    for steps, ratio in product(lines, MARGINS.values()):
-        case = aimed_case(chain(steps), 2, 0, ratio)
+    for layout, ratio in product(map(chain, lines), MARGINS.values()):
+        case = aimed_case(layout, 2, 0, ratio)
         yield from (case | RULES[rule] for rule in ("factor decides", "spread decides"))
     for depth, beyond in product((1, 2, 3, 4, 23), (0, 1)):
         line = chain([10, *[1] * (depth + beyond - 1), 80])

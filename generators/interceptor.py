@@ -216,10 +216,11 @@ def surround(
     track = {start + offset: point for offset, point in zip(offsets, figure, strict=True)}
     centre, bar = sum(figure) / len(figure), aim.sign * aim.measure(figure)
     centre = complex(round(centre.real * 4), round(centre.imag * 4)) / 4
+    reaches = [0.125, 0.25, 1, 1, 4, 4][:: aim.sign]  # To keep the figure smallest, start far off.
     for slot in sorted(set(range(size)) - set(track), key=lambda slot: abs(slot - start)):
         windows = [[slot - own + offset for offset in offsets] for own in offsets]
         windows = [w for w in windows if all(i in track or i == slot for i in w)]
-        jumps = rng.integers(-8, 9, (6, 2)) @ np.array([1, 1j]) * [0.125, 0.25, 1, 1, 4, 4]
+        jumps = rng.integers(-8, 9, (6, 2)) @ np.array([1, 1j]) * reaches
         copies = [track[i] for window in windows[:2] for i in window[:3] if i != slot]
         rivalry = {}
         for point in [*(centre + jumps).tolist(), centre, *copies]:
@@ -290,6 +291,8 @@ def geometry_cases() -> Iterator[Case]:
     yield plain_case([1j, 0.1 + 1.1j, 0.3 + 1.3j], area1=0, dist=0, epsilon=0)
     for quads, q_pts in product((1, 2, 3), (2, 3, 4)):
         yield plain_case([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j], quads=quads, q_pts=q_pts)
+    for run in ([-1, -1j, 1, 1, 1], [1, 1, 1, -1j, -1]):
+        yield plain_case(run, quads=2, q_pts=3)
     for (p, q, r), ratio in product(FIGURES.values(), (0.999, 1.001)):
         for track, names in (([p, q, r], "1 2 3 4 7"), ([p, p, q, q, r], "8 9 10 11")):
             aimed = [aimed_threshold(AIMS[name], track, LEAST, ratio) for name in names.split()]
