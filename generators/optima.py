@@ -1,6 +1,6 @@
 """Cases for `optima`.
 
-The usage profile is ours: batches of 1 to 4 polynomials, as in a textbook exercise.
+The usage profile is ours: batches of 1 to 3 polynomials, as in a textbook exercise.
 
 - Two in five have a derivative with four integer roots from -9 to 9, drawn independently, so that
   some repeat. The derivative's leading coefficient is 60 times an integer from 1 to 3, of either
@@ -30,12 +30,13 @@ Exact = Fraction | int
 Pair = tuple[Exact, Exact]
 
 ENTRY = "solve"
+STEP_BUDGET = 1_000
 SMALLEST, LARGEST = 1e-9, 1e9
 
 
 def usage(rng: np.random.Generator, count: int) -> list[Case]:
     """Small batches of textbook polynomials, as the module describes them."""
-    sizes = rng.integers(1, 5, count)
+    sizes = rng.integers(1, 4, count)
     total = int(sizes.sum())
     sign = rng.choice([-1, 1], total)
     slope = np.zeros((total, 5), np.int64)
@@ -100,7 +101,7 @@ PARTITIONS = {
     "a0": ("zero", "nonzero"),
     "batch": ("alone", "first", "after real", "after complex", "last of 100"),
 }
-SCALES = {"thousandths": Fraction(1, 1000), "tenths": Fraction(1, 10), "units": 1, "hundreds": 100}
+EXPONENTS = {"thousandths": -3, "tenths": -1, "units": 0, "hundreds": 2}
 REAL, COMPLEX = (7, 60, 0, -25, 0, 3), (0, 1, 0, 0, 0, 1)
 
 
@@ -130,7 +131,7 @@ def _fitted(terms: list[Exact], size: str) -> list[Exact]:
 
 def _shift(position: str, pairs: Sequence[Pair], rng: np.random.Generator) -> Exact | None:
     """What to add to every root; None if a root is wanted at zero and none is rational."""
-    reach = max(abs(centre) + math.isqrt(math.ceil(abs(square))) + 2 for centre, square in pairs)
+    reach = max(math.fabs(centre) + math.sqrt(math.fabs(square)) + 1 for centre, square in pairs)
     if position == "one at zero":
         halves = [(centre, Fraction(str(math.sqrt(abs(sq)))), sq) for centre, sq in pairs]
         roots = [c + sign * half for c, half, sq in halves if half**2 == sq for sign in (-1, 1)]
@@ -147,7 +148,8 @@ def _shift(position: str, pairs: Sequence[Pair], rng: np.random.Generator) -> Ex
 
 def _polynomial(classes: Mapping[str, str], rng: np.random.Generator) -> list[float] | None:
     """Draws until the coefficients are in range and print exactly, so the roots are as planted."""
-    scale, sign = SCALES[classes["scale"]], 1 if classes["a5"] == "positive" else -1
+    scale = Fraction(10) ** EXPONENTS[classes["scale"]]
+    sign = 1 if classes["a5"] == "positive" else -1
     for _ in range(200):
         a, b, c, d = sorted((rng.choice(13, 4, replace=False) - 6).tolist())
         pairs = _patterns(a, b, c, d, Fraction(1, 10 ** int(rng.integers(1, 8))))[classes["roots"]]

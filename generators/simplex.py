@@ -74,12 +74,14 @@ def usage(rng: np.random.Generator, count: int) -> list[Case]:
 
 PROFILES = {"usage": usage}
 
-# A class says what is planted in the problem; chance may add more ties or redundancy.
+# A class says what is planted in the problem; chance may add more ties or redundancy. An open
+# region holds a ray along which the objective does not rise. "Just" means two opposed constraints
+# that touch, or miss by a hair.
 PARTITIONS = {
     "direction": ("<=", ">=", "=", "mixed"),
     "unboundedness": ("capped", "open region", "rising ray"),
     "redundancy": ("none", "repeated", "multiple", "sum", "zero row"),
-    "infeasibility": ("feasible", "one row", "several rows", "by a hair"),
+    "infeasibility": ("feasible", "just feasible", "just infeasible", "infeasible"),
     "rhs": ("positive", "negative", "both signs", "some zero"),
     "objective": ("positive", "both signs", "negative", "zero or negative", "zero"),
     "variables": ("one", "two", "several", "eight"),
@@ -110,7 +112,7 @@ def _contradictory(classes: Mapping[str, str]) -> bool:
     form = classes["direction"], classes["rhs"]
     holds_origin = form in (("<=", "positive"), (">=", "negative"))
     shuns_origin = form in (("<=", "negative"), (">=", "positive"))
-    single = classes["variables"] == "one"
+    single, parallel = classes["variables"] == "one", classes["ties"] == "parallel objective"
     return (
         (region == "rising ray" and 1 not in OBJECTIVE_SIGNS[objective])
         or (region == "open region" and objective == "positive")
@@ -121,11 +123,11 @@ def _contradictory(classes: Mapping[str, str]) -> bool:
         or (holds_origin and single and region != "capped" and classes["ties"] == "common point")
         or (shuns_origin and region == "capped" and objective == "positive")
         or (shuns_origin and classes["redundancy"] == "zero row")
-        or (shuns_origin and classes["infeasibility"] == "by a hair")
+        or (shuns_origin and classes["infeasibility"].startswith("just"))
         or (form[0] == "=" and form[1] != "some zero" and classes["redundancy"] == "zero row")
-        or (classes["ties"] == "parallel objective" and objective == "zero")
-        or (classes["ties"] == "parallel objective" and region == "rising ray")
-        or (classes["numbers"] == "integers" and classes["infeasibility"] == "by a hair")
+        or (parallel and (objective == "zero" or region == "rising ray"))
+        or (parallel and (form[0], region, objective) == ("=", "open region", "negative"))
+        or (classes["numbers"] == "integers" and classes["infeasibility"] == "just infeasible")
     )
 
 
@@ -138,8 +140,8 @@ def _attempt(classes: Mapping[str, str], rng: np.random.Generator) -> Case | Non
     objective = (rng.permutation(signs) * rng.integers(1, top + 1, n)).tolist()
     added = (classes["redundancy"] != "none") + (classes["infeasibility"] != "feasible")
     total = int(rng.integers(*CONSTRAINTS[classes["constraints"]], endpoint=True))
-    needs_two = classes["direction"] == "mixed" or classes["rhs"] == "both signs"
-    count = max(total - added, 2 if needs_two or classes["redundancy"] == "sum" else 1)
+    needs_two = bool({"mixed", "sum"} & set(classes.values())) or not sum(RHS_SIGNS[classes["rhs"]])
+    count = max(total - added, 1 + needs_two + classes["infeasibility"].startswith("just"))
     share = {"=": 1, "mixed": 0.3}.get(classes["direction"], 0)
     equal = (rng.random(count) < share).tolist()
     ray = np.zeros(n, int)
@@ -150,9 +152,9 @@ def _attempt(classes: Mapping[str, str], rng: np.random.Generator) -> Case | Non
     if not rows:
         return None
     if classes["infeasibility"] != "feasible":
-        rows.append(_conflict(classes["infeasibility"], rows, ray, rng))
+        rows.append(_opposed(classes["infeasibility"], rows, ray, rng))
         equal.append(share == 1)
-        if ray @ rows[-1][:-1] or 0 < abs(rows[-1][-1]) < 0.5:
+        if 0 < abs(rows[-1][-1]) < 0.5:
             return None
     if classes["redundancy"] != "none":
         total_row = [a + b for a, b in zip(rows[0], rows[count - 1], strict=True)]
@@ -173,21 +175,23 @@ def _feasible_rows(
 ) -> list[Row]:
     """Rows that hold at one point and along `ray`, or none if this point allows too few."""
     n, pool = len(objective), 128
-    point = rng.integers(0, 4, n)
+    point = rng.integers(1, 4, n) * (rng.random(n) < rng.random() ** 0.5)
     side = {"<=": 1, ">=": -1}.get(classes["direction"], 0)
     side *= {"positive": 1, "negative": -1}.get(classes["rhs"], 0)
     rows = []
     for index, is_equality in enumerate(equal):
         left = rng.integers(-top, top + 1, (pool, n)) * (rng.random((pool, n)) < 0.75)
-        if index == 0 and classes["unboundedness"] != "rising ray":
-            # A row that is nowhere less than the objective caps it.
-            left = objective + abs(left) * (classes["ties"] != "parallel objective")
-        loose = not is_equality and classes["ties"] != "common point"
+        if index == 0 and classes["ties"] == "parallel objective":
+            left[:] = objective
+        elif index == 0 and max(objective) > 0 and classes["unboundedness"] != "rising ray":
+            left = objective + abs(left)  # A row that is nowhere less than the objective caps it.
+        pinched = index == len(equal) - 1 and classes["infeasibility"].startswith("just")
+        loose = not (is_equality or pinched or classes["ties"] == "common point")
         rhs = left @ point + loose * rng.integers(1, top + 1, pool)
-        fits = left.any(axis=1) & (left @ ray == 0 if is_equality else left @ ray <= 0)
+        fits = left.any(axis=1) & (left @ ray == 0 if is_equality or pinched else left @ ray <= 0)
         if classes["rhs"] != "some zero":
             fits &= rhs * side > 0 if side else rhs != 0
-        elif index == len(equal) - 1 and (fits & (rhs == 0)).any():
+        elif index == 1 and (fits & (rhs == 0)).any():
             fits &= rhs == 0
         if not fits.any():
             return []
@@ -195,14 +199,15 @@ def _feasible_rows(
     return rows
 
 
-def _conflict(kind: str, rows: list[Row], ray: Any, rng: np.random.Generator) -> Row:
-    """A row that fails for every x >= 0, or for every x that meets `rows`."""
-    if kind == "one row":
-        return [*(rng.integers(0, 4, len(ray)) * (ray == 0)).tolist(), -int(rng.integers(1, 9))]
-    level = [row for row in rows if not ray @ row[:-1]] or rows
-    chosen = rng.integers(0, len(level), 1 if kind == "by a hair" else 2)
-    *left, rhs = (-np.array(level)[chosen].sum(axis=0)).tolist()
-    return [*left, rhs - (HAIR if kind == "by a hair" else int(rng.integers(1, 9 + abs(rhs))))]
+def _opposed(kind: str, rows: list[Row], ray: Any, rng: np.random.Generator) -> Row:
+    """A row that touches the last one, misses it by a hair, or rules out every point."""
+    if kind != "infeasible":
+        *left, rhs = _times(-1, rows[-1])
+        return [*left, rhs if kind == "just feasible" else rhs - HAIR]
+    chosen = [row for row in rows if not ray @ row[:-1] and rng.random() < 0.5]
+    spare = [*(rng.integers(0, 3, len(ray)) * (ray == 0)), 0]
+    *left, rhs = (spare - np.sum(chosen, axis=0, dtype=int)).tolist()
+    return [*left, rhs - int(rng.integers(1, 9 + abs(rhs)))]
 
 
 def _written(
@@ -281,11 +286,11 @@ def special_cases() -> list[Case]:
         ([[1, -1, -1], [-1, 1, -1]], "<= <="),
         ([[1, -1, 1], [1, 0, 2]], "<= >="),
         ([[1e-6, -1e6, 0], [0, 1e-6, 1e6], [1e-6, 0, 1e6]], "= <= >="),
-        *(([[1, 1, 1], [1, 1, 1 + gap]], "<= >=") for gap in (-1e-12, 0, 1e-12)),
-        *(([[1, 1, 1], [1, 1, 1 + gap]], "= <=") for gap in (5e-10, 2e-9, 8e-9, 1e-4)),
         *(([[0, 0, b], [1, 1, 3]], f"{relation} <=") for b in (-1, 0, 1) for relation in RELATIONS),
         *(([[a, a, b]], relation) for a in (-1, 1) for b in (-2, 0, 2) for relation in RELATIONS),
     ]
+    awkward += [([[1, 1, 1], [1, 1, 1 + gap]], "<= >=") for gap in (-1e-12, 0, 1e-12)]
+    awkward += [([[1, 1, 1], [1, 1, 1 + gap]], "= <=") for gap in (5e-10, 2e-9, 8e-9, 1e-4)]
     cases += [_case(c, rows, text.split()) for rows, text in awkward for c in ([2, 1], [-2, -1])]
     cases.append(_case([0, 0], [[1, 1, 2], [1, -1, 1]], [">=", "="]))
     for n, m in ((0, 0), (0, 1), (1, 8), (7, 7), (8, 1), (8, 8), (8, 9), (9, 8)):

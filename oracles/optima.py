@@ -8,7 +8,6 @@ import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
-from numbers import Real
 from typing import Any
 
 MOST = 100
@@ -137,6 +136,6 @@ def _same_answer(expected: Answer, actual: Any) -> bool:
         return False
     margin = TOLERANCE * max(map(abs, expected))
     return all(
-        isinstance(found, float | Real) and root - margin <= found <= root + margin
+        isinstance(found, float | int | Fraction) and root - margin <= found <= root + margin
         for root, found in zip(expected, actual, strict=True)
     ) and all(a <= b for a, b in pairwise(actual))
