@@ -1,0 +1,1 @@
+"""Users' tabular files and the published data sets, read into plain values."""

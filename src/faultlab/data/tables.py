@@ -1,0 +1,241 @@
+"""The one reader of users' tabular files: find the header, then hand out typed columns."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from pathlib import Path
+
+from faultlab.data.grids import Grid, Row, read_grid, text_grid
+from faultlab.data.numerals import evident_mark, is_number, parse
+from faultlab.errors import FaultlabError
+from faultlab.files import StrPath
+
+_MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
+_UNIT = r"(?:cpu )?(?:ms|s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|days?|weeks?|months?|cases)"
+_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt)\b", re.IGNORECASE)
+_BROKEN_VALUE = re.compile(r"[-+.]?\d\S*|nan|n/?a|-?inf|null|none|#\S+[!?]|#n/a", re.IGNORECASE)
+_HEADER_WITHIN = 50
+
+
+def heading(text: str) -> str:
+    """A header in the form that names are compared in: "Failure_Time (s)" is "failure time"."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", text))
+    words = " ".join(re.findall(r"[^\W_]+", re.sub(r"[(\[].*", "", spaced).casefold()))
+    return re.sub(rf" (in )?{_UNIT}$", "", words)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of text under a header, which is empty if the file has none. Columns count from 0."""
+
+    name: str
+    header: tuple[str, ...]
+    rows: Sequence[Row]
+    separator: str | None = ","
+    decimal: str | None = None
+
+    @property
+    def width(self) -> int:
+        return len(self.header) or max(len(row.cells) for row in self.rows)
+
+    def find(self, *names: str) -> int | None:
+        """The column under the first of these headings that the table has."""
+        headings = [heading(text) for text in self.header]
+        for name in names:
+            if headings.count(name) > 1:
+                raise FaultlabError(f"{self.name} has two columns named '{name}'; rename one")
+            if name in headings:
+                return headings.index(name)
+        return None
+
+    def require(self, *names: str) -> int:
+        column = self.find(*names)
+        if column is None:
+            found = f"its header is {', '.join(self.header)}" if self.header else "add a header"
+            raise FaultlabError(f"{self.name} has no column '{names[0]}'; {found}")
+        return column
+
+    def where(self, column: int, value: str) -> "Table":
+        """Only the rows that have this text in the column."""
+        kept = zip(self.rows, self.texts(column), strict=True)
+        return replace(self, rows=[row for row, text in kept if text == value])
+
+    def texts(self, column: int) -> list[str]:
+        return [row.cells[column] if column < len(row.cells) else "" for row in self.rows]
+
+    def optional_decimals(self, column: int) -> list[Decimal | None]:
+        """Exact numbers of 0 or more, and None for empty cells."""
+        texts = self.texts(column)
+        mark = self._decimal_mark(column, texts)
+        values = [parse(text, mark) for text in texts]
+        if self.separator is None:  # A workbook's numeric cells have a point; typed ones may not.
+            values = [parse(t, ".") if v is None else v for t, v in zip(texts, values, strict=True)]
+        for index, (text, value) in enumerate(zip(texts, values, strict=True)):
+            if text and value is None:
+                reading = f" with '{mark}' as the decimal mark" if is_number(text) else ""
+                raise self.error(index, column, f"is not a number{reading}; correct the cell")
+            if value and not 0 < value <= 10**50:
+                problem = "negative" if value < 0 else "too large"
+                raise self.error(index, column, f"is {problem}; expected a number from 0 to 1e50")
+        return values
+
+    def decimals(self, column: int) -> list[Decimal]:
+        """Exact numbers of 0 or more."""
+        values = self.optional_decimals(column)
+        if None in values:
+            raise self.error(values.index(None), column, "is empty; fill it or delete the row")
+        return [value for value in values if value is not None]
+
+    def numbers(self, column: int) -> list[float]:
+        return [float(value) for value in self.decimals(column)]
+
+    def whole_numbers(self, column: int) -> list[int]:
+        values = self.decimals(column)
+        for index, value in enumerate(values):
+            if value != int(value):
+                raise self.error(index, column, "is not a whole number; correct the cell")
+        return [int(value) for value in values]
+
+    def label(self, column: int) -> str:
+        """The column as a message names it."""
+        name = self.header[column] if column < len(self.header) else ""
+        return f"column {column + 1}" + (f" ({name})" if name else "")
+
+    def error(self, index: int, column: int, problem: str) -> FaultlabError:
+        """An error for one cell of `rows[index]`. `problem` goes on from the cell's text."""
+        row = self.rows[index]
+        text = row.cells[column] if column < len(row.cells) else ""
+        shown = repr(text[:40]) if text else "the cell"
+        return FaultlabError(
+            f"{self.name}, row {row.number}, {self.label(column)}: {shown} {problem}"
+        )
+
+    def _decimal_mark(self, column: int, texts: list[str]) -> str:
+        if mark := self.decimal or evident_mark(texts):
+            return mark
+        unclear = next((i for i, t in enumerate(texts) if parse(t, ".") != parse(t, ",")), None)
+        if unclear is None:
+            return "."
+        if mark := evident_mark(cell for row in self.rows for cell in row.cells):
+            return mark
+        usual = "," if self.separator == ";" else "."
+        # Where commas separate the columns, a comma inside a number groups its thousands.
+        if usual in texts[unclear] or (self.separator == "," and self.width > 1):
+            return usual
+        raise self.error(
+            unclear,
+            column,
+            "is ambiguous: its mark can set off decimals or thousands. "
+            "Name the decimal mark with --decimal point or --decimal comma",
+        )
+
+
+def read_table(
+    path: StrPath,
+    *,
+    known: Collection[str] = (),
+    sheet: str | None = None,
+    decimal: str | None = None,
+) -> Table:
+    """Read CSV, TSV, plain columns or xlsx, without titles, remarks, blank rows and totals.
+
+    `known` lists the headings (see `heading`) that the caller understands; they tell the header
+    from a title. `decimal` is "point" or "comma", for files that leave it open.
+    """
+    if decimal is not None and decimal.lower() not in _MARKS:
+        raise FaultlabError(f"decimal is '{decimal}'; expected 'point' or 'comma'")
+    mark = None if decimal is None else _MARKS[decimal.lower()]
+    return _table(read_grid(Path(path), sheet=sheet, decimal=mark), known, mark)
+
+
+def parse_table(name: str, text: str) -> Table:
+    """A table from text whose first row is its header."""
+    header, *rows = text_grid(name, text).rows
+    return Table(name, header.cells, rows, decimal=".")
+
+
+def _table(grid: Grid, known: Collection[str], decimal: str | None) -> Table:
+    header, start = _header(grid.rows[:_HEADER_WITHIN], known)
+    rows = [row for row in grid.rows[start:] if not _is_remark(row) and row.cells != header]
+    if header and rows and all(_is_unit(cell) for cell in rows[0].cells if cell):
+        del rows[0]
+    while rows and _is_footer(rows[-1]):
+        rows.pop()
+    if not rows:
+        raise FaultlabError(f"{grid.name} has no rows of data; expected a table with numbers")
+    table = Table(grid.name, header, rows, grid.separator, decimal)
+    if grid.separator in (",", " "):
+        _refuse_split_numbers(table)
+    return table
+
+
+def _header(rows: list[Row], known: Collection[str]) -> tuple[tuple[str, ...], int]:
+    """The header's cells, if there is one, and the index of the first row of data."""
+    scores = [
+        0 if any(map(is_number, row.cells)) else sum(heading(c) in known for c in row.cells)
+        for row in rows
+    ]
+    numeric = [not _is_remark(row) and any(map(_is_value, row.cells)) for row in rows]
+    # A lone row with words and a number, such as "Release,2", is part of the title.
+    first = next(
+        (
+            index
+            for index, row in enumerate(rows)
+            if numeric[index]
+            and (all(numeric[index : index + 2]) or all(_is_value(c) for c in row.cells if c))
+        ),
+        len(rows),
+    )
+    best = max(range(len(rows)), key=lambda i: (scores[i], i < first, i), default=0)
+    if rows and scores[best] and not any(_all_numbers(row) for row in rows[:best]):
+        best = best if best < first else scores.index(scores[best])
+        cells = rows[best].cells
+        return cells[1:] if _marks_comment(rows, best) else cells, best + 1
+    above = [row for row in rows[:first] if not _is_remark(row)]
+    if above and first < len(rows) and len(above[-1].cells) >= len(rows[first].cells):
+        return above[-1].cells, first
+    return (), first
+
+
+def _marks_comment(rows: list[Row], index: int) -> bool:
+    """Whether the header starts with a "#" that has no column under it."""
+    return rows[index].cells[0] == "#" and len(rows[index].cells) > len(rows[-1].cells)
+
+
+def _all_numbers(row: Row) -> bool:
+    return all(is_number(cell) for cell in row.cells if cell)
+
+
+def _is_value(cell: str) -> bool:
+    """A number, or a slip for one: that must be reported, not taken for a title."""
+    return is_number(cell) or _BROKEN_VALUE.fullmatch(cell) is not None
+
+
+def _is_remark(row: Row) -> bool:
+    first = row.cells[0]
+    return first.startswith(("#", "//")) and not re.match(r"#(\d+$|N/A|[A-Z/0]+[!?]|#+$)", first)
+
+
+def _is_unit(cell: str) -> bool:
+    return re.fullmatch(rf"{_UNIT}|[(\[]\D*[)\]]|#|-", cell, re.IGNORECASE) is not None
+
+
+def _is_footer(row: Row) -> bool:
+    filled = [cell for cell in row.cells if cell]
+    sentence = len(filled) == 1 and re.match(r"[^\W\d]\S*\s+\S", filled[0])
+    return bool(sentence or _TOTAL.match(filled[0]))
+
+
+def _refuse_split_numbers(table: Table) -> None:
+    """A comma or space inside a number makes a row too long, and would shift its columns."""
+    width = len(table.header) or len(table.rows[0].cells)
+    for index, row in enumerate(table.rows):
+        if len(row.cells) > width and is_number(row.cells[width]):
+            raise table.error(
+                index,
+                width,
+                f"lies beyond the table's {width} column(s); if it is part of a number, "
+                "write that without the comma or space",
+            )
