@@ -243,11 +243,11 @@ def _scaled(row: Row, powers: Sequence[int]) -> Row:
 
 
 # Problems on which the textbook rule cycles, as (objective, rows that read "<="): Beale's,
-# Chvatal's, Kuhn's, and Hall and McKinnon's, which is unbounded.
+# Chvatal's, Kuhn's (scaled to decimals), and Hall and McKinnon's, which is unbounded.
 CYCLING: list[tuple[Row, list[Row]]] = [
     ([0.75, -150, 0.02, -6], [[0.25, -60, -0.04, 9, 0], [0.5, -90, -0.02, 3, 0], [0, 0, 1, 0, 1]]),
     ([10, -57, -9, -24], [[0.5, -5.5, -2.5, 9, 0], [0.5, -1.5, -0.5, 1, 0], [1, 0, 0, 0, 1]]),
-    ([2, 3, -1, -12], [[-2, -9, 1, 9, 0], [1, 3, -1, -6, 0], [2, 3, -1, -12, 2]]),
+    ([2, 3, -1, -12], [[-2, -9, 1, 9, 0], [0.3, 0.9, -0.3, -1.8, 0], [2, 3, -1, -12, 2]]),
     ([2.3, 2.15, -13.55, -0.4], [[0.4, 0.2, -1.4, -0.2, 0], [-7.8, -1.4, 7.8, 0.4, 0]]),
 ]
 BAD_NUMBERS = (math.nextafter(1e-6, 0), math.nextafter(1e6, math.inf), -1e-7, -1_000_001, 10**400)
