@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 Token = tuple[int, float]
+# Entries packed into one text, then the first and the last position of each, counted from 1.
+Table = tuple[str, tuple[int, ...], tuple[int, ...]]
 
 
 class Error(NamedTuple):
@@ -19,14 +21,6 @@ class Scan(NamedTuple):
     strings: tuple[str, ...]
     listing: tuple[str, ...]
     error: Error | None
-
-
-class Table(NamedTuple):
-    """Entries packed into one text, with the first and last position of each, counted from 1."""
-
-    text: str
-    firsts: tuple[int, ...]
-    lasts: tuple[int, ...]
 
 
 class Reader(NamedTuple):
@@ -47,7 +41,7 @@ class Scanner(NamedTuple):
     symbol: str = ""
     start: tuple[int, int] = (0, 0)
     tokens: tuple[Token, ...] = ()
-    identifiers: Table = Table("", (), ())
+    identifiers: Table = ("", (), ())
     strings: tuple[str, ...] = ()
     error: Error | None = None
 
@@ -67,22 +61,22 @@ UNTYPED, BLANK, END = 0, 13, 14
 CHARACTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789#@$.*=<>:+-/,;()' "
 TYPE_ENDS = (26, 36, 39, 40, 41, 42, 44, 45, 47, 48, 52, 53, 54)
 
-KEYWORDS = Table(
+KEYWORDS = (
     "PRINTREADDIMIFTHENWHILEENDFORTOGOTO",
     (1, 6, 10, 13, 15, 19, 24, 27, 30, 32),
     (5, 9, 12, 14, 18, 23, 26, 29, 31, 35),
 )
-FUNCTIONS = Table(
+FUNCTIONS = (
     "ABSSQRSGNSINCOSATN",
     (1, 4, 7, 10, 13, 16),
     (3, 6, 9, 12, 15, 18),
 )
-OPERATORS = Table(
+OPERATORS = (
     "+-/***:=<><=>=NOTANDOR",
     (1, 2, 3, 4, 5, 7, 9, 10, 11, 13, 15, 18, 21),
     (1, 2, 3, 4, 6, 8, 9, 10, 12, 14, 17, 20, 22),
 )
-DELIMITERS = Table(":;,()", (1, 2, 3, 4, 5), (1, 2, 3, 4, 5))
+DELIMITERS = (":;,()", (1, 2, 3, 4, 5), (1, 2, 3, 4, 5))
 
 # One row per state, one column per character type. A positive entry is the next state, and -n is
 # action n of ACTIONS. With -13 and -17 the current character joins the symbol before action 3 or 7.
@@ -126,15 +120,15 @@ def make_listing(lines: tuple[str, ...], error: Error | None) -> tuple[str, ...]
 
 
 def entries(table: Table) -> tuple[str, ...]:
-    spans = zip(table.firsts, table.lasts, strict=True)
-    return tuple(table.text[first - 1 : last] for first, last in spans)
+    text, firsts, lasts = table
+    return tuple(text[first - 1 : last] for first, last in zip(firsts, lasts, strict=True))
 
 
 def find(table: Table, symbol: str) -> int:
     """The symbol's place in the table, or 0 if it is not there."""
-    for index, first in enumerate(table.firsts):
-        size = table.lasts[index] - first + 1
-        if size == len(symbol) and table.text.startswith(symbol, first - 1):
+    text, firsts, lasts = table
+    for index, first in enumerate(firsts):
+        if lasts[index] - first + 1 == len(symbol) and text.startswith(symbol, first - 1):
             return index + 1
     return 0
 
@@ -313,28 +307,28 @@ def take_new_identifier(scanner: Scanner) -> Scanner:
     scanner = store_identifier(scanner)
     if scanner.error is not None:
         return scanner
-    place = len(scanner.identifiers.firsts)
+    place = len(entries(scanner.identifiers))
     scanner = new_token(scanner)
     scanner = set_token(scanner, len(scanner.tokens), (IDENTIFIER, place))
     return end_symbol(scanner)
 
 
 def store_identifier(scanner: Scanner) -> Scanner:
-    table = scanner.identifiers
-    if len(table.firsts) >= MAX_IDENTIFIERS:
+    text, firsts, lasts = scanner.identifiers
+    if len(firsts) >= MAX_IDENTIFIERS:
         return fail(scanner, "too many identifiers")
-    first = free_position(table)
+    first = free_position(lasts)
     last = first + len(scanner.symbol) - 1
     if last > MAX_TABLE_TEXT:
         return fail(scanner, "identifier table full")
-    text = table.text[: first - 1] + scanner.symbol
-    return scanner._replace(identifiers=Table(text, (*table.firsts, first), (*table.lasts, last)))
+    text = text[: first - 1] + scanner.symbol
+    return scanner._replace(identifiers=(text, (*firsts, first), (*lasts, last)))
 
 
-def free_position(table: Table) -> int:
+def free_position(lasts: tuple[int, ...]) -> int:
     position = 1
-    if table.lasts:
-        position = table.lasts[-1] + 1
+    if lasts:
+        position = lasts[-1] + 1
     return position
 
 
