@@ -1,0 +1,42 @@
+"""Programs with real, togglable faults, and the laboratory around them.
+
+Names load on first use, because the pytest plugin imports this package in every pytest run.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from faultlab.version import __version__
+
+if TYPE_CHECKING:
+    from faultlab.corpus.fault import Fault as Fault
+    from faultlab.errors import FaultlabError as FaultlabError
+    from faultlab.experiments.catalogue import catalogue as catalogue
+    from faultlab.experiments.check import check as check
+    from faultlab.experiments.replay import replay as replay
+    from faultlab.experiments.run import run as run
+    from faultlab.subject import Subject as Subject
+    from faultlab.subject import load as load
+
+_HOMES = {
+    "Fault": "corpus.fault",
+    "FaultlabError": "errors",
+    "Subject": "subject",
+    "catalogue": "experiments.catalogue",
+    "check": "experiments.check",
+    "load": "subject",
+    "replay": "experiments.replay",
+    "run": "experiments.run",
+}
+
+__all__ = ["__version__", *_HOMES]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name):
+        if name not in _HOMES:
+            raise AttributeError(f"module 'faultlab' has no attribute {name!r}")
+        return getattr(import_module(f"faultlab.{_HOMES[name]}"), name)
+
+    def __dir__():
+        return __all__

@@ -71,7 +71,9 @@ class _Budgeter(ast.NodeTransformer):
         self.generic_visit(loop)
         self.loops += 1
         left = f"__steps_{self.loops}__"
-        added = ast.parse(f"{left} = {steps}\nif ({left} := {left} - 1) < 0: raise __hang__({steps})")
+        added = ast.parse(
+            f"{left} = {steps}\nif ({left} := {left} - 1) < 0: raise __hang__({steps})"
+        )
         # On the loop's own line, so that coverage sees no line or branch that the source lacks.
         for node in ast.walk(added):
             ast.copy_location(node, loop.target if isinstance(loop, ast.For) else loop.test)

@@ -18,7 +18,7 @@ Case = dict[str, Any]
 ORIGINS = ("transcribed", "reconstructed", "constructed")
 _KEYS = ("title", "source", "origin", "category", "sets", "witness")
 _FIELD = re.compile(r"(\w+):\s*(.*)")
-_FIGURE = re.compile(r"rate <?\d[\d.]*(e[-+]?\d+)?|found by \d+ of \d+", re.IGNORECASE)
+_FIGURE = re.compile(r"rate <?\d+(\.\d+)?(e[-+]?\d+)?|found by \d+ of \d+", re.IGNORECASE)
 _DIFF_STARTS = ("diff ", "--- ", "@@ ")
 
 
@@ -31,6 +31,14 @@ class Source:
 
     def __str__(self) -> str:
         return self.citation
+
+    @property
+    def figure(self) -> str | None:
+        """The published figure in short: a rate such as "2.50e-1", or a count such as "16/22"."""
+        kind, _, value = (self.published or "").rpartition(" ")
+        if kind == "rate":
+            return value
+        return f"{kind.split()[2]}/{value}" if kind else None
 
     @property
     def program(self) -> str | None:
@@ -68,16 +76,12 @@ class Fault:
 
     @property
     def published(self) -> tuple[str, ...]:
-        """Each published figure with its program, such as "A3 0.25" or "ITAX 16/22"."""
+        """Each published figure with its program, such as "A3 2.50e-1" or "ITAX 16/22"."""
         return tuple(
-            f"{source.program or ''} {_short(source.published)}".strip()
+            f"{source.program or ''} {source.figure}".strip()
             for source in self.sources
             if source.published
         )
-
-
-def _short(figure: str) -> str:
-    return figure.removeprefix("rate ").removeprefix("found by ").replace(" of ", "/")
 
 
 def read_fault(path: Path, subject: str, source: Sequence[str]) -> Fault:

@@ -28,7 +28,11 @@ class Program:
         return {item.name: getattr(self, item.name) for item in fields(self)}
 
     def without_faults(self) -> "Program":
-        """A copy that holds no fault and no witness."""
+        """The program alone, holding no fault and no witness."""
+        return self if type(self) is Program else self._alone
+
+    @cached_property
+    def _alone(self) -> "Program":
         return Program(*(getattr(self, item.name) for item in fields(Program)))
 
     @cached_property

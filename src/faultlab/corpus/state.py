@@ -74,8 +74,10 @@ def _changes_state(node: ast.AST, tables: set[str]) -> bool:
             return True
         case ast.Attribute(owner, name, context):
             on_self = isinstance(owner, ast.Name) and owner.id == "self"
-            return name == "__dict__" or not (isinstance(context, ast.Load) or on_self) or (
-                _is_table(owner, tables) and name not in _READ_METHODS
+            return (
+                name == "__dict__"
+                or not (isinstance(context, ast.Load) or on_self)
+                or (_is_table(owner, tables) and name not in _READ_METHODS)
             )
         case ast.arguments(defaults=defaults, kw_defaults=keyword_defaults):
             return not all(_is_constant(d) for d in [*defaults, *keyword_defaults] if d)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from faultlab.corpus.fault import Case
 from faultlab.corpus.seeded import SeededProgram
-from faultlab.execution.outcome import agree, pack
+from faultlab.execution.outcome import Outcome, agree, pack
 from faultlab.execution.variants import variants_of
 
 
@@ -25,15 +25,19 @@ class Judge:
         self.everyone = (1 << len(self.variants)) - 1
         self._plain = variants_of(subject)
 
-    def failing(self, case: Case, among: int | None = None) -> int:
+    def failing(
+        self, case: Case, *, among: int | None = None, expected: Outcome | None = None
+    ) -> int:
         """Bit i is set if `variants[i]` fails. `among` holds the bits that are still of interest.
 
         The correct program runs once for all of them. Raises InvalidCase if it cannot.
         """
         packed = pack(case)
-        expected = self._plain.expected(packed)
+        expected = expected or self._plain.expected(packed)
         failing = 0
         for index in members(self.everyone if among is None else among):
-            if not agree(self.subject, case, expected, self._plain.outcome(packed, self.variants[index])):
+            if not agree(
+                self.subject, case, expected, self._plain.outcome(packed, self.variants[index])
+            ):
                 failing |= 1 << index
         return failing

@@ -1,5 +1,6 @@
 """Plain runs of any variant of one subject."""
 
+from collections.abc import Callable
 from functools import cache, lru_cache
 
 from faultlab.corpus.fault import Case
@@ -47,16 +48,17 @@ class Variants:
         """What the correct program does with a packed case, which must be valid."""
         return require_valid(self.outcome(packed, 0))
 
-    def fails(self, case: Case, present: int) -> bool:
-        """Whether a variant fails on a case."""
+    def failure_test(self, case: Case) -> Callable[[int], bool]:
+        """A test of whether a variant fails on this case, which runs the correct program once."""
         packed = pack(case)
-        return not agree(self.subject, case, self.expected(packed), self.outcome(packed, present))
+        expected = self.expected(packed)
+        return lambda bits: not agree(self.subject, case, expected, self.outcome(packed, bits))
 
 
 def require_valid(expected: Outcome) -> Outcome:
     """Pass on the correct program's outcome, unless nothing can be judged against it."""
     if not expected.is_valid:
-        raise InvalidCase(f"the correct program cannot run it ({expected})")
+        raise InvalidCase(f"the correct program cannot run the case ({expected})")
     return expected
 
 

@@ -1,0 +1,39 @@
+"""The options that mean the same in every command."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+SubjectName = Annotated[
+    str, Argument(metavar="SUBJECT", help="A subject; see: faultlab list", show_default=False)
+]
+Faults = Annotated[
+    str | None,
+    Option(
+        "--faults", metavar="IDS", help="Fault ids or sets, with commas between. [default: all]"
+    ),
+]
+Method = Annotated[str, Option("--method", metavar="METHOD", help="The source of cases.")]
+Cases = Annotated[int, Option("--cases", metavar="N", help="How many cases to run.")]
+Replicates = Annotated[int, Option("--replicates", metavar="N", help="How many replicates to run.")]
+Seed = Annotated[int, Option("--seed", metavar="N", help="Fixes every case and every result.")]
+Jobs = Annotated[
+    int | None, Option("--jobs", metavar="N", help="Worker processes. [default: all cores]")
+]
+Scheduler = Annotated[
+    str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
+]
+Corpus = Annotated[
+    Path | None, Option("--corpus", metavar="DIR", help="Your own corpus, not the built-in one.")
+]
+Out = Annotated[
+    Path | None,
+    Option("--out", metavar="FILE", help="Store the run here; the same command resumes it."),
+]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace the file that --out names.")]
+Html = Annotated[
+    Path | None, Option("--html", metavar="FILE", help="Write the report as one offline page.")
+]
+Csv = Annotated[Path | None, Option("--csv", metavar="FILE", help="Write the data as CSV.")]
+Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on standard output.")]

@@ -1,0 +1,92 @@
+"""Where a command's result goes. Paths are checked before the work starts."""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from faultlab.errors import FaultlabError
+from faultlab.files import require_writable, write_text
+from faultlab.report.document import Document
+
+
+class Output:
+    """A command's `--json`, `--html` and `--csv`.
+
+    `also` lists other files that it will write, and `keep` those that it reads or stores: no two
+    of all these may be one file.
+    """
+
+    def __init__(
+        self,
+        json: bool,
+        html: Path | None = None,
+        csv: Path | None = None,
+        *,
+        also: Sequence[Path | None] = (),
+        keep: Sequence[Path | str | None] = (),
+    ) -> None:
+        from faultlab.experiments.store import is_stored_run
+
+        self.json, self.html, self.csv = json, html, csv
+        taken = {Path(path).resolve() for path in keep if path}
+        for path in filter(None, (html, csv, *also)):
+            if path.resolve() in taken:
+                raise FaultlabError(f"{path} is named twice; give each output a file of its own")
+            if path.is_file() and is_stored_run(path):
+                raise FaultlabError(f"{path} holds a stored run; name another file")
+            require_writable(path)
+            taken.add(path.resolve())
+
+    def deliver(self, result: Any, document: Document) -> None:
+        """Write the files, then print the result as JSON or the document as text."""
+        from rich.console import Console
+
+        from faultlab.plain import to_json
+        from faultlab.report.sheet import to_csv
+        from faultlab.report.terminal import print_document
+
+        if self.csv and document.sheet:
+            write_text(self.csv, to_csv(document.sheet))
+        if self.html:
+            from faultlab.report.html import to_html
+
+            write_text(self.html, to_html(document))
+        if self.json:
+            print(to_json(result, indent=1))
+        else:
+            # Rich would take a pipe's width from the terminal on another stream.
+            print_document(document, Console(width=None if sys.stdout.isatty() else 80))
+
+
+@contextmanager
+def progress_bar(units: str, out: Path | None = None) -> Iterator[Callable[[int, int], None]]:
+    """A bar on standard error, which also says when a stored run is resumed or interrupted."""
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    columns = (progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn())
+    bar = progress.Progress(
+        units, *columns, console=console, transient=True, disable=not console.is_terminal
+    )
+
+    def advance(done: int, total: int) -> None:
+        if not bar.task_ids:
+            if out and done:
+                state = "Already finished" if done == total else "Resuming"
+                print(f"{state}: {out} holds {done} of {total} {units}.", file=sys.stderr)
+            bar.add_task(units)
+            bar.start()
+        bar.update(bar.task_ids[0], completed=done, total=total)
+
+    try:
+        yield advance
+    except KeyboardInterrupt:
+        cure = f"The same command resumes {out}." if out else "Nothing was stored."
+        print(f"Interrupted. {cure}", file=sys.stderr)
+        raise
+    finally:
+        if bar.live.is_started:
+            bar.stop()

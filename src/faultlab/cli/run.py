@@ -1,0 +1,77 @@
+"""`faultlab run` and `faultlab replay`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from faultlab.cli import options as o
+from faultlab.cli.output import Output, progress_bar
+
+
+def run(
+    subject: o.SubjectName,
+    faults: o.Faults = None,
+    method: o.Method = "usage",
+    cases: o.Cases = 10_000,
+    replicates: o.Replicates = 50,
+    isolated: Annotated[bool, Option("--isolated", help="Time each fault alone.")] = False,
+    seed: o.Seed = 0,
+    corpus: o.Corpus = None,
+    jobs: o.Jobs = None,
+    scheduler: o.Scheduler = None,
+    out: o.Out = None,
+    overwrite: o.Overwrite = False,
+    html: o.Html = None,
+    csv: o.Csv = None,
+    json: o.Json = False,
+) -> None:
+    """Debug a subject many times over, and time each discovery.
+
+    Each replicate starts with all faults present. At a failure it repairs the faults responsible
+    and goes on. The CSV has one row for each failure.
+    """
+    from faultlab.experiments.run import run
+    from faultlab.report.run import run_document
+
+    output = Output(json, html, csv, keep=[out, method])
+    with progress_bar("replicates", out) as progress:
+        result = run(
+            subject,
+            faults=faults,
+            method=method,
+            cases=cases,
+            replicates=replicates,
+            seed=seed,
+            isolated=isolated,
+            corpus=corpus,
+            jobs=jobs,
+            scheduler=scheduler,
+            out=out,
+            overwrite=overwrite,
+            progress=progress,
+        )
+    output.deliver(result, run_document(result))
+
+
+def replay(
+    file: Annotated[Path, Argument(metavar="FILE", help="A run stored with --out.")],
+    replicate: Annotated[
+        int | None, Option("--replicate", metavar="N", help="The replicate, counted from 1.")
+    ] = None,
+    case: Annotated[
+        int | None, Option("--case", metavar="N", help="The case, counted from 1.")
+    ] = None,
+    faults: o.Faults = None,
+    corpus: o.Corpus = None,
+    json: o.Json = False,
+) -> None:
+    """Rerun a recorded discovery and show both outcomes.
+
+    It takes the first discovery that has the given replicate, case and fault.
+    """
+    from faultlab.experiments.replay import replay
+    from faultlab.report.corpus import replay_document
+
+    result = replay(file, replicate=replicate, case=case, faults=faults, corpus=corpus)
+    Output(json).deliver(result, replay_document(result))

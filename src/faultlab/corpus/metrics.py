@@ -1,0 +1,66 @@
+"""Size and complexity of a program, as Bahr measured his (1980, appendix B)."""
+
+import ast
+from dataclasses import dataclass
+
+from faultlab.corpus.patch import split_lines
+
+# Bahr's table B.1 for BASIC, carried over to Python. Grouping brackets leave no node.
+_COMPUTATIONAL = (ast.operator, ast.unaryop, ast.cmpop, ast.boolop, ast.Subscript, ast.NamedExpr)
+_ASSIGNMENTS = (ast.Assign, ast.AugAssign, ast.AnnAssign)
+_CONTROL = (
+    *(ast.If, ast.IfExp, ast.For, ast.While, ast.comprehension, ast.match_case, ast.Try),
+    *(ast.Return, ast.Raise, ast.Break, ast.Continue, ast.Yield),
+)
+_DECISIONS = (ast.If, ast.IfExp, ast.For, ast.While, ast.ExceptHandler, ast.match_case)
+
+
+@dataclass(frozen=True)
+class Metrics:
+    """`lines` leaves out blank lines, comments and docstrings."""
+
+    lines: int
+    mccabe: int
+    operator_ratio: float
+
+
+def measure(text: str) -> Metrics:
+    """Measure a whole program.
+
+    McCabe's number is the decisions plus one, as for Bahr's single flowcharts. The operator ratio
+    is the share of operators that compute, where the rest steer. A call of the program's own
+    function steers, like BASIC's GOSUB; any other call computes, like its SQR.
+    """
+    tree = _WithoutAnnotations().visit(ast.parse(text))
+    nodes = list(ast.walk(tree))
+    own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+    calls = [ast.unparse(node.func) in own for node in nodes if isinstance(node, ast.Call)]
+    filters = sum(len(node.ifs) for node in nodes if isinstance(node, ast.comprehension))
+    computing = calls.count(False) + sum(
+        isinstance(node, _COMPUTATIONAL) or (isinstance(node, _ASSIGNMENTS) and bool(node.value))
+        for node in nodes
+    )
+    steering = calls.count(True) + filters + sum(isinstance(node, _CONTROL) for node in nodes)
+    decisions = filters + sum(isinstance(node, (*_DECISIONS, ast.comprehension)) for node in nodes)
+    return Metrics(
+        _code_lines(text, nodes), decisions + 1, computing / max(computing + steering, 1)
+    )
+
+
+class _WithoutAnnotations(ast.NodeTransformer):
+    def generic_visit(self, node: ast.AST) -> ast.AST:
+        for name in ("annotation", "returns"):
+            if hasattr(node, name):
+                setattr(node, name, None)
+        return super().generic_visit(node)
+
+
+def _code_lines(text: str, nodes: list[ast.AST]) -> int:
+    prose = {
+        line
+        for node in nodes
+        if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+        for line in range(node.lineno, (node.end_lineno or node.lineno) + 1)
+    }
+    lines = enumerate(split_lines(text), 1)
+    return sum(line.strip()[:1] not in ("", "#") and n not in prose for n, line in lines)

@@ -1,0 +1,1 @@
+"""Experiments. Each goes the same way: settings, work units, stored results, analysis."""

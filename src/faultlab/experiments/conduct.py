@@ -1,0 +1,90 @@
+"""The one way in which every experiment spreads its units, stores their results and resumes."""
+
+import json
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypedDict, Unpack
+
+from faultlab.corpus.fault import Fault
+from faultlab.corpus.program import Program
+from faultlab.errors import require_at_least
+from faultlab.execution.workers import spread
+from faultlab.experiments import store
+from faultlab.experiments.store import Record
+from faultlab.files import StrPath
+from faultlab.plain import plain, to_json
+
+Progress = Callable[[int, int], None]
+
+
+class Running(TypedDict, total=False):
+    """How an experiment is run. None of it changes a result.
+
+    `jobs` local processes (default: all cores) or a Dask `scheduler` do the work. `out` stores
+    the run, and resumes it if the file holds a part; `overwrite` replaces the file instead.
+    `progress(done, total)` hears of the start and of each finished unit.
+    """
+
+    jobs: int | None
+    scheduler: str | None
+    out: StrPath | None
+    overwrite: bool
+    progress: Progress | None
+
+
+def conduct(
+    experiment: str,
+    work: Callable[[int], Any],
+    units: int,
+    *,
+    settings: Any,
+    digests: dict[str, str],
+    context: dict[str, Any],
+    **running: Unpack[Running],
+) -> Record:
+    """Run `work` on the unit numbers below `units` that are not stored yet.
+
+    Results pass through JSON, so a fresh record and a stored one are analysed alike.
+    """
+    if unknown := running.keys() - Running.__optional_keys__:
+        raise TypeError(f"{experiment}() got an unexpected keyword argument {min(unknown)!r}")
+    jobs, scheduler, out = running.get("jobs"), running.get("scheduler"), running.get("out")
+    require_at_least(1, jobs=jobs)
+    record = Record(experiment, digests, plain(settings), plain(context), units)
+    if out is not None:
+        record.results.update(store.begin(out, record, overwrite=running.get("overwrite", False)))
+    progress = running.get("progress") or (lambda done, total: None)
+    progress(len(record.results), units)
+    missing = [unit for unit in range(units) if unit not in record.results]
+    if not missing:
+        return record
+    results = spread(lambda unit: to_json(work(unit)), missing, jobs=jobs, scheduler=scheduler)
+    with closing(results):
+        for unit, result in results:
+            if out is not None:
+                store.save(out, unit, result)
+            record.results[unit] = json.loads(result)
+            progress(len(record.results), units)
+    return record
+
+
+@dataclass(frozen=True)
+class FaultLabel:
+    """What a report says of a fault, stored so that it needs no corpus."""
+
+    id: str
+    title: str
+    category: str
+    published: Sequence[str]
+
+
+def labels(faults: Sequence[Fault]) -> list[FaultLabel]:
+    """The labels of these faults, for a record's context."""
+    return [FaultLabel(f.id, f.title, f.category, f.published) for f in faults]
+
+
+def corpus_of(program: Program) -> str | None:
+    """The folder of a user's corpus, for a record's context; None for the built-in one."""
+    return None if program.built_in else str(Path(program.source.file).parents[1])

@@ -1,0 +1,136 @@
+"""One replicate: run cases, and note when each fault is discovered."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from time import process_time
+
+from faultlab.corpus.fault import Case
+from faultlab.corpus.seeded import SeededProgram
+from faultlab.execution.judge import Judge, members
+from faultlab.execution.outcome import pack
+from faultlab.execution.variants import InvalidCase, variants_of
+from faultlab.methods.method import Method, generator
+
+
+@dataclass(frozen=True)
+class Discovery:
+    """The case, counted from 1, at which a replicate first exposed some faults.
+
+    `outcome` is the kind of the failing outcome, and `input` the case itself.
+    """
+
+    replicate: int
+    case: int
+    faults: tuple[str, ...]
+    cpu_seconds: float
+    outcome: str
+    input: Case
+
+
+@dataclass(frozen=True)
+class Replicate:
+    """`cases` is how many it ran: fewer than asked if its faults or its cases ran out."""
+
+    cases: int
+    cpu_seconds: float
+    discoveries: tuple[Discovery, ...]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """What one replicate is asked to do."""
+
+    subject: SeededProgram
+    faults: Sequence[str]
+    method: Method
+    seed: int
+    replicate: int
+    cases: int | None
+
+    def numbered_cases(self) -> Iterator[tuple[int, Case]]:
+        """Its cases, counted from 1."""
+        drawn = self.method.cases(self.subject, self.seed, self.replicate)
+        return enumerate(islice(drawn, self.cases), 1)
+
+
+def repair(present: int, order: Sequence[int], fails: Callable[[int], bool]) -> int:
+    """The faults that stay after a failure; all sets are bits, and `order` lists single faults.
+
+    All are removed, and put back one by one as long as the case still passes. A fault may be
+    able to go back only after another that masks it, hence the further rounds.
+    """
+    kept, before = 0, None
+    while kept != before:
+        before = kept
+        for fault in order:
+            if present & fault & ~kept and kept | fault != present and not fails(kept | fault):
+                kept |= fault
+    return kept
+
+
+def debug(trial: Trial) -> Replicate:
+    """Start with all faults present; at each failure, repair those responsible and go on.
+
+    The CPU clock counts drawing, running and judging cases, but not the search for a repair.
+    """
+    subject, variants = trial.subject, variants_of(trial.subject)
+    present = subject.bits(trial.faults)
+    rng = generator(trial.seed, trial.replicate, 0)
+    judge = Judge(subject, [present])
+    discoveries = []
+    number, start = 0, process_time()
+    try:
+        for number, case in trial.numbered_cases():
+            if not judge.failing(case):
+                continue
+            seconds = process_time() - start
+            packed = pack(case)
+            kind = variants.outcome(packed, present).beside(variants.expected(packed)).kind
+            order = [1 << int(index) for index in rng.permutation(list(members(present)))]
+            kept = repair(present, order, variants.failure_test(case))
+            found = subject.ids(present ^ kept)
+            discoveries.append(Discovery(trial.replicate, number, found, seconds, kind, case))
+            present, judge = kept, Judge(subject, [kept])
+            start = process_time() - seconds
+            if not present:
+                break
+    except InvalidCase as error:
+        raise trial.method.invalid(number, case, error) from None
+    return Replicate(number, process_time() - start, tuple(discoveries))
+
+
+def time_alone(trial: Trial, *, cpu_seconds: float | None = None) -> Replicate:
+    """Time each fault as if it were the only one, on the same cases.
+
+    The CPU clock counts what a tester of one variant would spend: drawing each case and running
+    the program on it once. The replicate ends when that clock passes `cpu_seconds`.
+    """
+    subject, variants = trial.subject, variants_of(trial.subject)
+    judge = Judge(subject, [subject.bits(fault) for fault in trial.faults])
+    waiting = judge.everyone
+    discoveries = []
+    done, seconds, start = 0, 0.0, process_time()
+    for number, case in trial.numbered_cases():
+        packed = pack(case)
+        try:
+            expected = variants.expected(packed)
+        except InvalidCase as error:
+            raise trial.method.invalid(number, case, error) from None
+        seconds += process_time() - start
+        if cpu_seconds is not None and seconds > cpu_seconds:
+            return Replicate(done, cpu_seconds, tuple(discoveries))
+        done = number
+        if failing := judge.failing(case, among=waiting, expected=expected):
+            indexes = list(members(failing))
+            found = tuple(trial.faults[index] for index in indexes)
+            kinds = {
+                variants.outcome(packed, judge.variants[i]).beside(expected).kind for i in indexes
+            }
+            kind = "timeout" if "timeout" in kinds else min(kinds)
+            discoveries.append(Discovery(trial.replicate, number, found, seconds, kind, case))
+            waiting ^= failing
+            if not waiting:
+                break
+        start = process_time()
+    return Replicate(done, seconds, tuple(discoveries))

@@ -1,0 +1,1 @@
+"""Sources of cases. A method sees a program without its faults."""

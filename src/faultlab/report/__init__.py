@@ -1,0 +1,1 @@
+"""Tables, plots and HTML. Each result becomes one Document, which every output format renders."""

@@ -1,0 +1,167 @@
+"""The reports on a corpus: its subjects, a subject's faults, one fault, one case, a check."""
+
+import json
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+from faultlab.corpus.fault import Case, Fault
+from faultlab.experiments.catalogue import Catalogue, SubjectEntry
+from faultlab.experiments.check import Check
+from faultlab.experiments.replay import Contrast, Replay
+from faultlab.report.document import Block, Cell, Code, Document, Heading, Sheet, Table, Text
+from faultlab.report.wording import MISSING, count, number, percent
+
+
+def subjects_document(entries: Sequence[SubjectEntry]) -> Document:
+    """A line for each subject."""
+    rows: list[list[Cell]] = [
+        [e.name, e.summary, e.faults, e.lines, e.mccabe, percent(e.operator_ratio, decimals=0)]
+        for e in entries
+    ]
+    data: list[list[Cell]] = [
+        [e.name, e.faults, e.lines, e.mccabe, e.operator_ratio] for e in entries
+    ]
+    return Document(
+        f"{count(len(entries), 'subject')}, {count(sum(e.faults for e in entries), 'fault')}",
+        "",
+        [
+            Table(
+                ["Subject", "What it does", "Faults", "Lines", "McCabe", "Operator ratio"],
+                "lwrrrr",
+                rows,
+            ),
+            Text(f"A subject's faults: faultlab list {entries[0].name}", "note"),
+        ],
+        Sheet(["name", "faults", "lines", "mccabe", "operator_ratio"], data),
+    )
+
+
+def catalogue_document(catalogue: Catalogue) -> Document:
+    """A row for each fault of a subject."""
+    subject = catalogue.subject
+    rows: list[list[Cell]] = [
+        [
+            fault.id,
+            f"{fault.title}\n{fault.origin}, {fault.category}",
+            number(fault.rate, digits=2),
+            "\n".join(source.citation for source in fault.sources) or MISSING,
+            "\n".join(source.figure or MISSING for source in fault.sources) or MISSING,
+        ]
+        for fault in catalogue.faults
+    ]
+    measured = (
+        f"Rate: failures per case with that fault alone, in {catalogue.cases:,} usage cases."
+        if catalogue.cases
+        else "No rates: they need faults and a usage profile."
+    )
+    data: list[list[Cell]] = [
+        [
+            *(f.id, f.title, f.origin, f.category, "; ".join(map(str, f.sources))),
+            *(f.failures, catalogue.cases, f.rate, "; ".join(f.published)),
+        ]
+        for f in catalogue.faults
+    ]
+    columns = ["id", "title", "origin", "category", "sources", "failures", "cases", "rate", "published"]
+    return Document(
+        f"{subject.name}: {count(subject.faults, 'fault')}",
+        f"{subject.summary}\n{subject.lines} lines, McCabe complexity {subject.mccabe},"
+        f" operator ratio {percent(subject.operator_ratio, decimals=0)}".lstrip(),
+        [
+            Table(
+                ["Fault", "Title, origin, category", "Rate", "Sources", "Published"], "lwrlr", rows
+            ),
+            Text(f"{measured} Published: a rate, or the programmers who found the fault.", "note"),
+            Text("Sets: " + ", ".join(f"{k} ({len(v)})" for k, v in catalogue.sets.items())),
+        ],
+        Sheet(columns, data),
+    )
+
+
+def fault_document(fault: Fault, contrast: Contrast) -> Document:
+    """A fault's header and patch, and what it does to its witness."""
+    sources = [f"Source: {s}" + (f"; {s.published}" if s.published else "") for s in fault.sources]
+    facts = [f"Origin: {fault.origin}", f"Category: {fault.category}", *sources]
+    return Document(
+        f"{fault.id}: {fault.title}",
+        "\n".join(facts),
+        [
+            *([Text(fault.description)] if fault.description else []),
+            Heading("Patch"),
+            Code(fault.diff, diff=True),
+            Heading("Witness"),
+            *_contrast_blocks(contrast),
+        ],
+    )
+
+
+def replay_document(replay: Replay) -> Document:
+    """A recorded case, with both outcomes."""
+    found = f"Discovered: {', '.join(replay.faults)}\n" if replay.faults else ""
+    return Document(
+        f"{replay.subject}: replicate {replay.replicate}, case {replay.case:,}",
+        f"{found}Present: {', '.join(replay.contrast.present) or 'no faults'}",
+        [Heading("Case"), *_contrast_blocks(replay.contrast)],
+    )
+
+
+def _contrast_blocks(contrast: Contrast) -> list[Block]:
+    correct, faulty = contrast.correct.fields, contrast.faulty.fields
+    rows = [
+        [
+            "*" * (correct.get(key) != faulty.get(key)),
+            key,
+            correct.get(key, ""),
+            faulty.get(key, ""),
+        ]
+        for key in correct | faulty
+    ]
+    verdict = (
+        "The variant fails; * marks what differs." if contrast.fails else "The variant passes."
+    )
+    return [
+        Code(case_text(contrast.input)),
+        Table(["", "Outcome", "Correct", "Faulty"], "llww", rows),
+        Text(verdict),
+    ]
+
+
+def case_text(case: Case) -> str:
+    """A case as JSON, on one line if it is short and otherwise an argument at a time."""
+
+    def argument(name: str, value: Any) -> str:
+        line = f"{json.dumps(name)}: {json.dumps(value)}"
+        if len(line) <= 76 or not isinstance(value, list | dict):
+            return f"  {line}"
+        # A break inside a string would change it, so its spaces are hidden from the wrapping.
+        text = json.dumps(value, separators=(",\n", ": ")).replace(" ", "\0").replace("\n", " ")
+        lines = textwrap.wrap(text, 75, break_long_words=False, break_on_hyphens=False)
+        return "\n    ".join([f"  {json.dumps(name)}:", *lines]).replace("\0", " ")
+
+    if len(whole := json.dumps(case)) <= 80:
+        return whole
+    return "{\n" + ",\n".join(argument(name, value) for name, value in case.items()) + "\n}"
+
+
+def check_document(check: Check) -> Document:
+    """A line for each subject, then each problem by file and line."""
+    rows: list[list[Cell]] = [
+        [
+            *(each.name, each.faults, each.cases, "yes" if each.oracle else "no"),
+            *(each.disagreements, "FAILED" if each.problems else "ok"),
+        ]
+        for each in check.subjects
+    ]
+    problems = [str(problem) for each in check.subjects for problem in each.problems]
+    table = Table(
+        ["Subject", "Faults", "Cases", "Oracle", "Disagreements", "Result"], "lrrlrl", rows
+    )
+    passed = (
+        "Every patch applies alone and with all the others. Every witness fails with its fault"
+        " alone and passes without it."
+    )
+    return Document(
+        "Check passed" if check.ok else f"Check failed: {count(len(problems), 'problem')}",
+        "",
+        [table, Text(passed) if check.ok else Code("\n".join(problems))],
+    )

@@ -1,0 +1,174 @@
+"""Tables and plots of replicated discoveries, shared by fresh runs and the reports on data."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from faultlab.analysis.rates import Trend
+from faultlab.analysis.survival import kaplan_meier
+from faultlab.experiments.discoveries import FaultRate, StageRate
+from faultlab.experiments.replicate import Discovery
+from faultlab.report import plots
+from faultlab.report.document import Block, Cell, Figure, Sheet, Table, Text
+from faultlab.report.wording import MISSING, interval, number
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Canvas
+
+
+def fault_table(faults: Sequence[FaultRate]) -> Table:
+    """One row for each fault, the most frequent first."""
+    rows: list[list[Cell]] = [
+        [
+            *(fault.id, fault.title, fault.found, fault.median_case, number(fault.rate, digits=2)),
+            interval(fault.rate_low, fault.rate_high).replace(" to ", ".."),
+            "\n".join(fault.published) or MISSING,
+        ]
+        for fault in _by_rate(faults)
+    ]
+    columns = ["Fault", "Title", "Found", "Median case", "Rate", "95% interval", "Published"]
+    return Table(columns, "lwrrrrl", rows)
+
+
+def _by_rate(faults: Sequence[FaultRate]) -> list[FaultRate]:
+    return sorted(faults, key=lambda fault: -(fault.rate or 0))
+
+
+def stage_blocks(stages: Sequence[StageRate], trend: Trend | None) -> list[Block]:
+    """The stages' plot and table, and their trend in words."""
+    rows: list[list[Cell]] = [
+        [
+            *(stage.stage, stage.failures, stage.cases, stage.rate),
+            interval(stage.rate_low, stage.rate_high),
+            trend and math.exp(trend.intercept + trend.slope * stage.stage),
+        ]
+        for stage in stages
+    ]
+    caption = (
+        "Failure rate after each repair step, with 95% intervals. A triangle is the upper limit"
+        " for a stage without failures."
+    )
+    return [
+        Figure("stage-rates", caption, lambda canvas: _draw_stages(canvas, stages, trend)),
+        Table(["Stage", "Failures", "Cases", "Rate", "95% interval", "Trend"], "rrrrrr", rows),
+        Text(_trend_sentence(trend)),
+    ]
+
+
+def _trend_sentence(trend: Trend | None) -> str:
+    if trend is None:
+        return "No log-linear trend: it needs failures in two stages."
+    sentence = f"Log-linear trend: each repair step multiplies the rate by {number(trend.factor)}"
+    if trend.factor_low is None:
+        return sentence + "."
+    fit = "" if trend.r_squared is None else f"; R^2 {trend.r_squared:.3f}"
+    return (
+        f"{sentence} (95% interval {interval(trend.factor_low, trend.factor_high, digits=3)}{fit})."
+    )
+
+
+def _draw_stages(canvas: "Canvas", stages: Sequence[StageRate], trend: Trend | None) -> None:
+    axes = canvas.subplots()
+    seen = [stage for stage in stages if stage.failures]
+    unseen = [stage for stage in stages if not stage.failures]
+    if seen:
+        margins = [[s.rate - s.rate_low for s in seen], [s.rate_high - s.rate for s in seen]]
+        x, y = [s.stage for s in seen], [s.rate for s in seen]
+        axes.errorbar(x, y, margins, fmt="o", capsize=3, color=plots.BLUE, label="Measured")
+    if unseen:
+        x, y = [s.stage for s in unseen], [s.rate_high for s in unseen]
+        axes.plot(x, y, "v", color=plots.GREY, label="No failure: upper limit")
+    if trend:
+        ends = np.array([seen[0].stage, seen[-1].stage])
+        label = f"Trend: \N{MULTIPLICATION SIGN}{number(trend.factor)} per step"
+        axes.plot(
+            ends, np.exp(trend.intercept + trend.slope * ends), "--", color=plots.RED, label=label
+        )
+    axes.set(xlabel="Stage (repair steps made)", ylabel="Failures per case", yscale="log")
+    axes.locator_params(axis="x", integer=True)
+    axes.legend()
+
+
+def discovery_figures(
+    faults: Sequence[FaultRate], discoveries: Sequence[Discovery], lengths: Sequence[int]
+) -> list[Block]:
+    """Discovery curves, for all faults together and for each. Replicates count from 1."""
+    end = max([*lengths, 2])
+    first = {(fault, d.replicate): d.case for d in discoveries for fault in d.faults}
+    grid = np.unique(np.geomspace(1, end, 240).round())
+    curves = np.zeros((len(faults), len(grid)))
+    ranked = _by_rate(faults)
+    for curve, fault in zip(curves, ranked, strict=True):
+        waits = [first.get((fault.id, n), length) for n, length in enumerate(lengths, 1)]
+        found = [(fault.id, n) in first for n in range(1, len(lengths) + 1)]
+        survival = kaplan_meier(waits, found)
+        steps = np.searchsorted(survival.times, grid, side="right")
+        curve[:] = 1 - np.append(1.0, survival.undiscovered)[steps]
+
+    def draw_total(canvas: "Canvas") -> None:
+        axes = canvas.subplots()
+        for replicate, length in list(enumerate(lengths, 1))[:50]:
+            cases = sorted(case for (_, n), case in first.items() if n == replicate)
+            y = [*range(len(cases) + 1), len(cases)]
+            label = "One replicate" if replicate == 1 else None
+            x = [1, *cases, max(length, 1)]
+            axes.step(x, y, where="post", label=label, color=plots.SKY, alpha=0.35, lw=0.8)
+        axes.step(grid, curves.sum(axis=0), where="post", color=plots.BLUE, lw=2.5, label="Mean")
+        axes.axhline(len(faults), color=plots.GREY, linestyle="--", label="All faults")
+        axes.set(xlabel="Cases run", ylabel="Faults discovered", xscale="log", xlim=(1, end))
+        axes.set_ylim(0, len(faults) * 1.05)
+        axes.locator_params(axis="y", integer=True)
+        axes.legend(loc="lower right")
+
+    def draw_each(canvas: "Canvas") -> None:
+        rows = math.ceil(len(ranked) / columns)
+        panels = canvas.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).flatten()
+        for axes, fault, curve in zip(panels, ranked, curves, strict=False):
+            axes.fill_between(grid, 100 * curve, step="post", color=plots.SKY, alpha=0.3, lw=0)
+            axes.step(grid, 100 * curve, where="post", color=plots.BLUE)
+            axes.set_title(fault.id, fontsize=10, pad=3)
+            axes.set(xscale="log", xlim=(1, end), ylim=(-4, 104), yticks=[0, 50, 100])
+            axes.set_xticks(100.0 ** np.arange(int(math.log(end, 100) + 1e-9) + 1))
+            axes.minorticks_off()
+            axes.tick_params(labelsize=9)
+        for spare in range(len(ranked), len(panels)):
+            panels[spare].set_visible(False)
+            panels[spare - columns].tick_params(labelbottom=True)
+        canvas.supxlabel("Cases run", fontsize=11)
+        canvas.supylabel("Found (% of replicates)", fontsize=11)
+
+    columns = min(len(faults), 5)
+    height = 1.2 + 1.05 * math.ceil(len(faults) / columns)
+    return [
+        Figure("discoveries", "Faults discovered as testing goes on.", draw_total),
+        Figure(
+            "discovery-curves",
+            "Each fault's discovery curve (Kaplan-Meier), the most frequent first.",
+            draw_each,
+            (7.0, height),
+        ),
+    ]
+
+
+def discovery_sheet(discoveries: Sequence[Discovery], lengths: Sequence[int]) -> Sheet:
+    """Nagel's table: a row for each failure, and one without faults for cases run after the last.
+
+    `cases` counts from the failure before, and `case` from the start of the replicate.
+    """
+    own: dict[int, list[Discovery]] = {n: [] for n in range(1, len(lengths) + 1)}
+    for found in discoveries:
+        own[found.replicate].append(found)
+    rows: list[list[Cell]] = []
+    for (replicate, failures), length in zip(own.items(), lengths, strict=True):
+        last = 0
+        for stage, found in enumerate(failures):
+            faults = " ".join(found.faults)
+            rows.append(
+                [replicate, stage, found.case - last, faults, found.case, found.cpu_seconds]
+            )
+            last = found.case
+        if length > last:
+            rows.append([replicate, len(failures), length - last, "", length, None])
+    return Sheet(["replicate", "stage", "cases", "faults", "case", "cpu_seconds"], rows)

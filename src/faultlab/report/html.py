@@ -1,0 +1,24 @@
+"""A Document as one HTML file that needs no network."""
+
+import jinja2
+from markupsafe import Markup
+
+from faultlab.report.document import Document
+from faultlab.report.plots import to_svg
+from faultlab.report.wording import cell
+from faultlab.version import __version__
+
+
+def to_html(document: Document) -> str:
+    """The page, with its plots inline. Only Matplotlib's SVG, itself escaped, is trusted."""
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("faultlab.report"),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    environment.filters.update(
+        cell=cell, svg=lambda plot: Markup(to_svg(plot)), kind=lambda block: type(block).__name__
+    )
+    return environment.get_template("page.html").render(document=document, version=__version__)

@@ -1,0 +1,73 @@
+"""The look of every plot, and its SVG."""
+
+import io
+import warnings
+from typing import Any
+
+from faultlab.report.document import Figure
+
+# Okabe and Ito's palette, which readers with any colour vision can tell apart.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+)
+BLACK, GREY = "#222222", "#999999"
+COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BLACK)
+
+_STYLE: dict[Any, Any] = {
+    "axes.axisbelow": True,
+    "axes.grid": True,
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "font.size": 11,
+    "grid.color": "#e6e6e6",
+    "legend.frameon": False,
+    "svg.fonttype": "none",
+    "text.parse_math": False,  # A dollar sign in a user's text is a dollar sign.
+}
+
+
+def to_svg(plot: Figure) -> str:
+    """Draw a plot. The same data give the same bytes, whatever the user's Matplotlib settings."""
+    import matplotlib.figure
+    import matplotlib.style
+    from matplotlib.rcsetup import cycler
+
+    style = _STYLE | {"axes.prop_cycle": cycler(color=COLOURS), "svg.hashsalt": plot.name}
+    buffer = io.StringIO()
+    with matplotlib.style.context(["default", style]), warnings.catch_warnings():
+        # Text stays text in the SVG, so the reader's fonts supply what Matplotlib's lack.
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        figure = matplotlib.figure.Figure(figsize=plot.inches, layout="constrained")
+        plot.draw(figure)
+        for axes in figure.axes:
+            _plain_log_ticks(axes.xaxis)
+            _plain_log_ticks(axes.yaxis)
+        metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+        figure.savefig(buffer, format="svg", metadata=metadata)
+    text = buffer.getvalue()
+    return text[text.index("<svg") :]
+
+
+def _plain_log_ticks(axis: Any) -> None:
+    """Matplotlib's labels for a logarithmic axis are mathtext, which is switched off."""
+    from matplotlib import ticker
+
+    if not isinstance(axis.get_major_formatter(), ticker.LogFormatter):
+        return
+    low, high = sorted(axis.get_view_interval())
+    if axis.get_scale() == "log" and high < 50 * low:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: _tick(value)))
+    axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def _tick(value: float) -> str:
+    if value == 0 or 0.001 <= abs(value) <= 1e6:
+        return f"{value:,.10g}"
+    mantissa, power = f"{value:e}".split("e")
+    return f"{float(mantissa):g}e{int(power)}"

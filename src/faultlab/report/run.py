@@ -1,0 +1,63 @@
+"""The report on a replicated debugging run."""
+
+from faultlab.experiments.run import Run
+from faultlab.report.discoveries import (
+    discovery_figures,
+    discovery_sheet,
+    fault_table,
+    stage_blocks,
+)
+from faultlab.report.document import Block, Document, Heading, Text
+from faultlab.report.wording import count, provenance
+
+_KEY = (
+    "Found: replicates that found the fault. Median case: when half of them had; '-' if they never"
+    " did. Rate: discoveries per case, counting replicates that never found it. Published: the"
+    " original program, and its rate or the programmers who found the fault."
+)
+
+
+def run_document(run: Run) -> Document:
+    """Faults first, then stages."""
+    settings = run.settings
+    found = sum(fault.found > 0 for fault in run.faults)
+    blocks: list[Block] = [
+        *_warnings(run),
+        Heading("Discovery", html_only=True),
+        *discovery_figures(run.faults, run.discoveries, run.replicate_cases),
+        Heading(f"Faults: {found} of {len(run.faults)} found"),
+        fault_table(run.faults),
+        Text(_KEY, "note"),
+    ]
+    if run.stages:
+        blocks += [Heading("Stages"), *stage_blocks(run.stages, run.trend)]
+    return Document(
+        f"{settings.subject}: {'each fault alone' if settings.isolated else 'replicated debugging'}",
+        f"{count(settings.replicates, 'replicate')} of {count(settings.cases, 'case')},"
+        f" method {settings.method}, seed {settings.seed}",
+        blocks,
+        discovery_sheet(run.discoveries, run.replicate_cases),
+        provenance(run.version, run.digests),
+    )
+
+
+def _warnings(run: Run) -> list[Block]:
+    warnings: list[Block] = []
+    if timeouts := sum(found.outcome == "timeout" for found in run.discoveries):
+        text = (
+            f"The wall-clock backstop, not the step budget, stopped {count(timeouts, 'failing case')}."
+            " A faster machine might have finished them."
+        )
+        warnings.append(Text(text, "warning"))
+    left = dict.fromkeys(range(1, len(run.replicate_cases) + 1), len(run.faults))
+    for found in run.discoveries:
+        left[found.replicate] -= len(found.faults)
+    ends = [n for n, faults in zip(run.replicate_cases, left.values(), strict=True) if faults]
+    if short := [n for n in ends if n < run.settings.cases]:
+        at = f"{min(short):,}" if min(short) == max(short) else f"{min(short):,} to {max(short):,}"
+        text = (
+            f"Method '{run.settings.method}' ended early, after case {at}, in"
+            f" {count(len(short), 'replicate')}. They are censored there."
+        )
+        warnings.append(Text(text, "warning"))
+    return warnings

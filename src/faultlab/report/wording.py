@@ -1,0 +1,57 @@
+"""Numbers as reports write them."""
+
+import math
+from collections.abc import Mapping
+
+from faultlab.report.document import Cell
+
+MISSING = "-"
+
+
+def number(value: float | None, *, digits: int = 3) -> str:
+    """`digits` significant digits; with a short exponent below 0.001 and from a billion."""
+    if value is None or math.isnan(value):
+        return MISSING
+    if value == 0 or math.isinf(value):
+        return f"{value:g}"
+    mantissa, power = f"{value:.{digits - 1}e}".split("e")
+    if -3 <= int(power) < 9:
+        return f"{value:,.{max(digits - 1 - int(power), 0)}f}"
+    return f"{mantissa}e{int(power)}"
+
+
+def interval(low: float | None, high: float | None, *, digits: int = 2) -> str:
+    """Both ends of an interval."""
+    if low is None and high is None:
+        return MISSING
+    return f"{number(low, digits=digits)} to {number(high, digits=digits)}"
+
+
+def percent(share: float | None, *, decimals: int = 1) -> str:
+    """A share of 1 as a percentage, which never rounds to none or all."""
+    if share is None:
+        return MISSING
+    step = 10**-decimals
+    if 0 < 100 * share < step:
+        return f"<{step:g}%"
+    if 100 - step < 100 * share < 100:
+        return f">{100 - step:.{decimals}f}%"
+    return f"{100 * share:.{decimals}f}%"
+
+
+def count(amount: int, noun: str) -> str:
+    """An amount with its noun, such as "1 case" or "1,000 cases"."""
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def cell(value: Cell) -> str:
+    """A table's cell."""
+    if isinstance(value, str):
+        return value
+    return f"{value:,}" if isinstance(value, int) else number(value)
+
+
+def provenance(version: str, digests: Mapping[str, str]) -> str:
+    """The footer of an experiment's report."""
+    inputs = ", ".join(f"{name} {digest}" for name, digest in digests.items())
+    return f"Measured by faultlab {version}. Digests: {inputs}."
