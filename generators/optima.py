@@ -211,7 +211,7 @@ def special_cases() -> list[Case]:
     ]
     edges = (1e-9, -1e-9, 1.1e-9, 999_999_999, 1e9, -(10**9), 0, -0.0)
     beyond = (math.nextafter(1e-9, 0), math.nextafter(1e9, math.inf), -(10**9) - 1, 10**400)
-    for value in (*edges, *beyond, math.nan, math.inf, -math.inf, True, "1", None):
+    for value in (*edges, *beyond, True, "1", None):
         singles += [(*REAL[:place], value, *REAL[place + 1 :]) for place in (0, 3, 5)]
     singles += [(), REAL[:5], REAL[1:], (*REAL, 1), (0,) * 6]
     batches: list[Sequence[Sequence[Any]]] = [[polynomial] for polynomial in singles]

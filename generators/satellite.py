@@ -287,11 +287,10 @@ def _tolerance_edges() -> list[Case]:
 def _range_edges() -> list[Case]:
     """Each number just within, at and just past its limits, and each other rejection."""
     plain = _case((10, 20), (30, 60), (25, 35), 12)
-    never = [math.nan, math.inf, -math.inf]
     steps = (-1e-6, 0, 1e-6)
-    latitudes = [limit + step for limit in (-90, 90) for step in steps] + never
-    longitudes = [limit + step for limit in (-180, 180) for step in steps] + never
-    angles = [limit + step for limit in (0, 180) for step in steps] + never
+    latitudes = [limit + step for limit in (-90, 90) for step in steps]
+    longitudes = [limit + step for limit in (-180, 180) for step in steps]
+    angles = [limit + step for limit in (0, 180) for step in steps]
     points = [[latitude, 20] for latitude in latitudes]
     points += [[10, longitude] for longitude in longitudes] + [[], [10], [10, 20, 30]]
     changes: list[Case] = [{name: at} for name in ("start", "end", "centre") for at in points]

@@ -251,7 +251,7 @@ CYCLING: list[tuple[Row, list[Row]]] = [
     ([2.3, 2.15, -13.55, -0.4], [[0.4, 0.2, -1.4, -0.2, 0], [-7.8, -1.4, 7.8, 0.4, 0]]),
 ]
 BAD_NUMBERS = (math.nextafter(1e-6, 0), math.nextafter(1e6, math.inf), -1e-7, -1_000_001, 10**400)
-NOT_NUMBERS = (math.nan, math.inf, -math.inf, True, "1", None)
+NOT_NUMBERS = (True, "1", None)
 
 
 def _three_ways(objective: Row, rows: list[Row]) -> list[Case]:

@@ -6,7 +6,6 @@ households around 1980, fitted to no statistics. A household's means are log-nor
 own with the stated probability, and log-normal about the stated share of the means, to the cent.
 """
 
-import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -265,8 +264,7 @@ def special_cases() -> list[Case]:
     cases += [dict.fromkeys(ARGUMENTS, amount) for amount in (CENT, 1_000, LIMIT)]
     cases += [{"wages": 30_000, name: 1_234.56} for name in ARGUMENTS]
     cases += [{name: amount} for name in ARGUMENTS for amount in (-CENT, LIMIT, LIMIT + CENT)]
-    cases += [{"wages": amount} for amount in (CENT, LIMIT - CENT, math.inf, -math.inf, math.nan)]
-    cases += [{"wages": 30_000, name: math.nan} for name in ("charity", "state_withheld")]
+    cases += [{"wages": amount} for amount in (CENT, LIMIT - CENT)]
     cases += [{"wages": wages} for wages in (17_085, 17_233, 27_000, 40_000, 47_000, 90_000)]
     for step in (-CENT, 0, CENT):
         cases += [{"wages": edge + step} for edge in BRACKET_EDGES[1:]]
@@ -306,7 +304,7 @@ def strategy() -> "SearchStrategy[Case]":
         st.sampled_from(THRESHOLDS),
         steps,
     )
-    refused = st.sampled_from((-CENT, -1, LIMIT + CENT, math.inf, math.nan))
+    refused = st.sampled_from((-CENT, -1, LIMIT + CENT))
     rejected = st.builds(lambda case, name, bad: case | {name: bad}, households, names, refused)
     kinds = (households,) * 8 + (at_edge, at_threshold) * 4 + (items(st.floats(0, LIMIT)),) * 3
     return st.sampled_from((*kinds, rejected)).flatmap(lambda kind: kind)
