@@ -195,7 +195,7 @@ def test_the_unit_of_time_changes_no_conclusion(unit):
         assert after.current_rate * unit == pytest.approx(before.current_rate)
 
 
-@settings(derandomize=True, deadline=None, max_examples=25, database=None)
+@settings(max_examples=25)
 @given(
     st.lists(st.sampled_from([0, 0, 1, 1, 2, 7, 300, 10**6]), min_size=1, max_size=9).filter(any),
     st.sampled_from([History.from_intervals, History.from_counts]),

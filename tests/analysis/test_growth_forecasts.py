@@ -89,6 +89,7 @@ def test_the_pareto_target_is_where_the_expected_rate_arrives():
 
 def test_a_target_can_be_met_already_or_never():
     assert fitted("musa-basic", target=100).target.time == 0
+    assert fitted("geometric", target=1e-300).target.time is None
     worsening = History.from_intervals(range(30, 10, -1))
     for model in ("geometric", "power-law"):
         assert fitted(model, worsening, target=1e-3).target.time is None
@@ -183,6 +184,6 @@ def test_a_window_fits_the_latest_failures_alone():
 
 def test_the_steps_are_bounded():
     assert validate("power-law", History.from_intervals(np.ones(1000))).steps == 100
-    assert validate("power-law", History.from_intervals(np.ones(100_000))).steps == 30
+    assert validate("power-law", History.from_intervals(np.ones(100_000))).steps == 20
     with pytest.raises(FaultlabError, match="limit is 1000"):
         validate("power-law", HISTORY, steps=1001)

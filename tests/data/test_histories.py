@@ -51,6 +51,7 @@ FORMS = {
     "thousands": EUROPEAN.replace(";11", ";1.1"),
     "quoted thousands": CLEAN.replace("1113.25", '"1,113.25"'),
     "title": "System test, build 12\nRelease,2\n\n" + CLEAN,
+    "fenced": f"```csv\n{CLEAN}```\n",
     "blank rows": CLEAN.replace("\n", "\n,,\n\n"),
     "comments": "# logged nightly\n# FN IF FT\n" + CLEAN.replace(",", " ").split("\n", 1)[1],
     "units row": CLEAN.replace("FT\n", "FT\n,(s),(s)\n"),
@@ -109,6 +110,8 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(read, content, optio
     [
         ("Log\n\nFN,IF\n1,3\n2,3O\n", r"row 5, column 2 \(IF\): '3O' is not a number"),
         ("3O\n4\n2\n", "row 1, column 1: '3O' is not a number"),
+        ("about 3\n4\n2\n", "row 1, column 1: 'about 3' is not a number"),
+        ("4\n2\nabout 3\n", "row 3, column 1: 'about 3' is not a number"),
         ("IF\n3\nnan\n", "row 3, column 1 .* not a number"),
         ("IF\n3\n#N/A\n4\n", "row 3, column 1 .* not a number"),
         ("IF\n3\n1e999\n", "too large"),

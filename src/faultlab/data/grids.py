@@ -83,7 +83,8 @@ def _rows(numbered: Iterable[tuple[int, Iterable[str]]]) -> Iterator[Row]:
         cells = [cell.strip(_BLANKS) for cell in raw]
         while cells and not cells[-1]:
             cells.pop()
-        if "".join(cells).strip("-=:+"):  # Rules drawn under a header count as blank.
+        # A rule under the header and a Markdown fence count as blank.
+        if "".join(cells).strip("-=:+") and not cells[0].startswith("```"):
             yield Row(number, tuple(cells))
 
 
@@ -97,9 +98,11 @@ def _separator(name: str, lines: list[str], decimal: str | None) -> str:
         if 2 * sum(separator in line for line in bare) > len(bare):
             inside_numbers = separator == "," and _commas_in_numbers(name, filled, data, decimal)
             return " " if inside_numbers else separator
-    # A separator at the edge of a line, or quotes, can still stand around a single column.
-    edges = (s for s in ";|\t" if any(s in line for line in filled if line not in data))
-    return next(edges, ",") if any('"' in line for line in data) else " "
+    if any(" " in line for line in bare):
+        return " "
+    # The data fill one column. The header may name more, and cells may be quoted.
+    named = (s for s in ";|\t" if any(s in line for line in filled))
+    return next(named, "," if any(line.startswith('"') for line in filled) else " ")
 
 
 def _commas_in_numbers(name: str, lines: list[str], data: list[str], decimal: str | None) -> bool:

@@ -43,7 +43,7 @@ _HEADINGS = {
         "period, hour, day, days, week, weeks, month, months"
     ),
 }
-_KNOWN = frozenset(name for names in _HEADINGS.values() for name in names)
+_KNOWN = frozenset(name for names in _HEADINGS.values() for name in names) | {"replicate", "person"}
 _DESCRIBED = {
     "intervals": "times between failures",
     "times": "cumulative failure times",
@@ -53,15 +53,16 @@ _DESCRIBED = {
 
 
 @dataclass(frozen=True)
-class Record:
+class Failures:
     """Cumulative failure times or, if there are `counts`, the ends of their periods.
 
-    `reading` says in words what the numbers were taken for.
+    `reading` says in words what the numbers were taken for. `end` is the end of testing, if known.
     """
 
     times: tuple[float, ...]
     counts: tuple[int, ...] | None
     reading: str
+    end: float | None = None
 
 
 def read_history(
@@ -69,17 +70,29 @@ def read_history(
     *,
     kind: str | None = None,
     column: str | int | None = None,
+    replicate: int | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
-) -> Record:
+) -> Failures:
     """Read a user's file. `column` (a header, or a position from 1) and `kind` override headers."""
     table = read_table(path, known=_KNOWN, sheet=sheet, decimal=decimal)
-    return history_from(table, kind=kind, column=column)
+    return history_from(table, kind=kind, column=column, replicate=replicate)
 
 
 def history_from(
-    table: Table, *, kind: str | None = None, column: str | int | None = None
-) -> Record:
+    table: Table,
+    *,
+    kind: str | None = None,
+    column: str | int | None = None,
+    replicate: int | None = None,
+) -> Failures:
+    """The history in a table, or in one replicate of `replicate, stage, cases, faults`."""
+    if column is None and None not in (table.find("replicate"), table.find("cases")):
+        return _one_replicate(table, replicate)
+    if replicate is not None:
+        raise FaultlabError(f"{table.name} is read as one history; leave out --replicate")
+    if column is None and None not in (table.find("person"), table.find("fault")):
+        raise FaultlabError(f"{table.name} has many people's discoveries; use: faultlab report")
     if kind is not None and (kind := kind.lower()) not in KINDS:
         raise FaultlabError(f"no kind '{kind}'; expected {', '.join(KINDS)}.{nearest(kind, KINDS)}")
     table = _upright(table)
@@ -94,17 +107,37 @@ def history_from(
     kind = kind or _kind_of(table, chosen)
     reading = _DESCRIBED[kind]
     if kind == "times":
-        return Record(_floats(_rising(table, chosen)), None, reading)
+        return Failures(_floats(_rising(table, chosen)), None, reading)
     if kind == "intervals":
         # Exact sums, so that intervals and their running totals give the very same history.
-        return Record(_floats(list(accumulate(table.decimals(chosen)))), None, reading)
+        return Failures(_floats(list(accumulate(table.decimals(chosen)))), None, reading)
     counts = table.whole_numbers(chosen)
     if kind == "cumulative-counts":
         _rising(table, chosen, instead="counts")
         counts = [after - before for before, after in pairwise([0, *counts])]
     ends = _period_ends(table, columns, chosen, counts)
     skip = ends[0] == 0  # A row of zeros that marks the start.
-    return Record(_floats(ends[skip:]), tuple(counts[skip:]), reading)
+    return Failures(_floats(ends[skip:]), tuple(counts[skip:]), reading)
+
+
+def _one_replicate(table: Table, replicate: int | None) -> Failures:
+    """Each row is a failure, or names no fault and holds the last cases, which did not fail."""
+    numbers = table.whole_numbers(table.require("replicate"))
+    chosen = min(numbers) if replicate is None else replicate
+    rows = [row for row, number in zip(table.rows, numbers, strict=True) if number == chosen]
+    if not rows:
+        listed = ", ".join(map(str, sorted(set(numbers))[:60]))
+        raise FaultlabError(f"{table.name} has no replicate {chosen}; it has {listed}")
+    table = replace(table, rows=rows)
+    if (stage := table.find("stage")) is not None:
+        staged = sorted(zip(table.whole_numbers(stage), rows, strict=True))
+        table = replace(table, rows=[row for _, row in staged])
+    totals = list(accumulate(table.numbers(table.require("cases"))))
+    faults = table.texts(table.require("faults"))
+    times = tuple(total for total, found in zip(totals, faults, strict=True) if found)
+    if not times:
+        raise FaultlabError(f"replicate {chosen} of {table.name} has no failure; choose another")
+    return Failures(times, None, f"cases to failure in replicate {chosen}", totals[-1])
 
 
 def _floats(values: Sequence[Decimal]) -> tuple[float, ...]:

@@ -15,8 +15,12 @@ from faultlab.files import StrPath
 _MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 _UNIT = r"(?:cpu )?(?:ms|s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|days?|weeks?|months?|cases)"
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt)\b", re.IGNORECASE)
-_BROKEN_VALUE = re.compile(r"[-+.]?\d\S*|nan|n/?a|-?inf|null|none|#\S+[!?]|#n/a", re.IGNORECASE)
+_BROKEN_VALUE = re.compile(
+    r"([-+.~<>]|about|approx\.?|ca\.?)? ?\d\S*( \w{1,3})?|nan|n/?a|-?inf|null|none|#\S+[!?]|#n/a",
+    re.IGNORECASE,
+)
 _HEADER_WITHIN = 50
+_LARGEST = Decimal("1e50")
 
 
 def heading(text: str) -> str:
@@ -76,7 +80,7 @@ class Table:
             if text and value is None:
                 reading = f" with '{mark}' as the decimal mark" if is_number(text) else ""
                 raise self.error(index, column, f"is not a number{reading}; correct the cell")
-            if value and not 0 < value <= 10**50:
+            if value and not 0 < value <= _LARGEST:
                 problem = "negative" if value < 0 else "too large"
                 raise self.error(index, column, f"is {problem}; expected a number from 0 to 1e50")
         return values
@@ -84,9 +88,10 @@ class Table:
     def decimals(self, column: int) -> list[Decimal]:
         """Exact numbers of 0 or more."""
         values = self.optional_decimals(column)
-        if None in values:
+        filled = [value for value in values if value is not None]
+        if len(filled) < len(values):
             raise self.error(values.index(None), column, "is empty; fill it or delete the row")
-        return [value for value in values if value is not None]
+        return filled
 
     def numbers(self, column: int) -> list[float]:
         return [float(value) for value in self.decimals(column)]
@@ -225,7 +230,7 @@ def _is_unit(cell: str) -> bool:
 def _is_footer(row: Row) -> bool:
     filled = [cell for cell in row.cells if cell]
     sentence = len(filled) == 1 and re.match(r"[^\W\d]\S*\s+\S", filled[0])
-    return bool(sentence or _TOTAL.match(filled[0]))
+    return bool((sentence and not _is_value(filled[0])) or _TOTAL.match(filled[0]))
 
 
 def _refuse_split_numbers(table: Table) -> None:

@@ -61,8 +61,8 @@ def reach(curve: Curve, rate: float, *, resources: Sequence[Resource] = ()) -> T
         return Target(rate, 0.0, 0.0, 0.0 if resources else None)
     with np.errstate(over="ignore"):
         pieces = _by_repairs(curve, rate) if curve.model.stepwise else _by_time(curve, rate)
-    if pieces is None:
-        return Target(rate, None, None)
+        if pieces is None or pieces[0].sum() > _HORIZON * curve.end:
+            return Target(rate, None, None)
     times, failures = pieces
     totals = float(times.sum()), float(failures.sum())
     if not resources:

@@ -17,7 +17,7 @@ from faultlab.errors import FaultlabError, require_at_least
 MAX_STEPS = 1000
 MIN_PAST = 5
 _DEFAULT_STEPS = 100
-_WORK = 3_000_000  # Entries refitted, over all the steps, that the default allows.
+_WORK = 2_000_000  # Entries refitted, over all the steps, that the default allows.
 
 
 @dataclass(frozen=True)
