@@ -20,8 +20,12 @@ _SIZED = frozenset({tuple, list, str, dict, set, frozenset})
 class Hang(BaseException):
     """A loop ran past its budget. Not an Exception, so `except Exception` cannot swallow it."""
 
+    # How many there have been, which shows those that a bare `except` swallowed.
+    count = 0
+
 
 def _hang(steps: int) -> Hang:
+    Hang.count += 1
     return Hang(f"a loop ran for more than {steps:,} steps")
 
 

@@ -119,4 +119,4 @@ def _key(value: Any) -> Any:
 
 
 def _is_subjects_own(value: Any) -> bool:
-    return type(value).__module__.startswith("faultlab_corpus_")
+    return type(value).__module__.startswith(("faultlab_corpus_", "faultlab.subjects."))
