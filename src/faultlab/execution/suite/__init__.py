@@ -1,0 +1,1 @@
+"""Run a pytest suite against many versions of a subject in one process."""

@@ -1,0 +1,79 @@
+"""What every run of a suite needs, so that its verdicts depend on the subject alone."""
+
+import random
+import sys
+from collections.abc import Generator
+from typing import Any
+
+import pytest
+
+from faultlab.corpus.budget import Hang
+
+SEED = 0
+
+
+class Repeatable:
+    """A pytest plugin that fixes seeds, and fails any test during which the subject hung."""
+
+    def __init__(self, patch: pytest.MonkeyPatch) -> None:
+        self._patch = patch
+        self._hangs = Hang.count
+        self._hypothesis_is_fixed = False
+        # Whether a failing Hypothesis test may stop without shrinking or explaining.
+        self.verdict_only = False
+        random.seed(SEED)
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_runtest_setup(self) -> None:
+        self._hangs = Hang.count
+        if not self._hypothesis_is_fixed and "hypothesis" in sys.modules:
+            self._hypothesis_is_fixed = True
+            self._fix_settings()
+            self._fix_examples()
+
+    @pytest.hookimpl(wrapper=True, tryfirst=True)
+    def pytest_runtest_makereport(self) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+        """A real hang never returns, so a test that catches the budget's exception still fails."""
+        report = yield
+        if Hang.count != self._hangs and not report.failed:
+            report.outcome = "failed"
+            report.longrepr = "the subject hung: a loop ran past its step budget"
+            vars(report).pop("wasxfail", None)
+        self._hangs = Hang.count
+        return report
+
+    def _fix_settings(self) -> None:
+        """Override the class's properties, which reaches every profile and every decorator."""
+        from hypothesis import HealthCheck, Phase, settings
+
+        unsteady = (HealthCheck.too_slow, HealthCheck.differing_executors)
+        slow = (Phase.shrink, Phase.explain)
+        own = dict(vars(settings))
+
+        def override(name: str, change: Any) -> None:
+            self._patch.setattr(settings, name, property(lambda s: change(own[name].fget(s))))
+
+        override("database", lambda _: None)
+        override("deadline", lambda _: None)
+        override("suppress_health_check", lambda checks: tuple({*checks, *unsteady}))
+        override("report_multiple_bugs", lambda report: report and not self.verdict_only)
+        override("phases", lambda ps: tuple(p for p in ps if not (self.verdict_only and p in slow)))
+
+    def _fix_examples(self) -> None:
+        from hypothesis import core
+        from hypothesis.internal.conjecture import providers
+
+        choose = core.get_random_for_wrapped_test
+
+        def seeded(test: Any, wrapped: Any) -> Any:
+            chosen = choose(test, wrapped)  # type: ignore[no-untyped-call]
+            if wrapped._hypothesis_internal_use_generated_seed is None:
+                return chosen
+            wrapped._hypothesis_internal_use_generated_seed = None
+            return random.Random(SEED)
+
+        self._patch.setattr(core, "get_random_for_wrapped_test", seeded)
+        # Hypothesis also draws constants from the source of whatever local modules are loaded.
+        none = type(providers._local_constants)()
+        self._patch.setattr(providers, "_get_local_constants", lambda: none)
+        self._patch.setattr(providers, "CONSTANTS_CACHE", type(providers.CONSTANTS_CACHE)(1024))
