@@ -30,3 +30,13 @@ def kaplan_meier(times: Sequence[float], found: Sequence[bool]) -> Survival:
     steps, counts = np.unique(every[np.asarray(found, dtype=bool)], return_counts=True)
     at_risk = len(every) - np.searchsorted(np.sort(every), steps)
     return Survival(steps, at_risk, counts, np.cumprod(1 - counts / at_risk))
+
+
+def log_rank_scores(times: Sequence[float], found: Sequence[bool]) -> NDArray[np.float64]:
+    """Each observation's discoveries, 1 or 0, less those expected of it by Nelson and Aalen.
+
+    A group's scores add up to the log-rank statistic, its observed less its expected discoveries.
+    """
+    survival = kaplan_meier(times, found)
+    hazard = np.append(0.0, np.cumsum(survival.found / survival.at_risk))
+    return np.asarray(found, dtype=float) - hazard[np.searchsorted(survival.times, times, "right")]

@@ -1,0 +1,69 @@
+"""`faultlab compare`."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from faultlab.cli import options as o
+from faultlab.cli.output import Output, progress_bar
+
+
+def compare(
+    subjects: Annotated[
+        list[str],
+        Argument(metavar="SUBJECT...", help="Subjects, or 'all'; see: faultlab list"),
+    ],
+    methods: Annotated[
+        list[str] | None,
+        Option(
+            "--method",
+            metavar="METHOD",
+            help="A source of cases; repeat it for each. [default: the built-in ones]",
+        ),
+    ] = None,
+    faults: o.Faults = None,
+    cases: Annotated[
+        int | None,
+        Option("--cases", metavar="N", help="The budget of each replicate. [default: 1000]"),
+    ] = None,
+    cpu_seconds: Annotated[
+        float | None,
+        Option("--cpu-seconds", metavar="S", help="A budget of CPU time in place of --cases."),
+    ] = None,
+    replicates: o.Replicates = 20,
+    seed: o.Seed = 0,
+    corpus: o.Corpus = None,
+    jobs: o.Jobs = None,
+    scheduler: o.Scheduler = None,
+    out: o.Out = None,
+    overwrite: o.Overwrite = False,
+    html: o.Html = None,
+    csv: o.Csv = None,
+    json: o.Json = False,
+) -> None:
+    """Test which method finds faults sooner.
+
+    Each fault is timed alone under each method, at an equal budget for each subject. The CSV has
+    one row for each method, fault and replicate.
+    """
+    from faultlab.experiments.compare import compare
+    from faultlab.report.compare import compare_document
+
+    output = Output(json, html, csv, keep=[out, *(methods or ())])
+    with progress_bar("replicates", out) as progress:
+        result = compare(
+            subjects,
+            methods=methods,
+            faults=faults,
+            cases=cases,
+            cpu_seconds=cpu_seconds,
+            replicates=replicates,
+            seed=seed,
+            corpus=corpus,
+            jobs=jobs,
+            scheduler=scheduler,
+            out=out,
+            overwrite=overwrite,
+            progress=progress,
+        )
+    output.deliver(result, compare_document(result))
