@@ -56,3 +56,18 @@ class Guard:
 
     def __exit__(self, *exception: object) -> None:
         leave()
+
+
+class SoleGuard(Guard):
+    """For users' code that calls back: calls inside neither end this guard nor renew it."""
+
+    def __enter__(self) -> Self:
+        global post
+        enter(self.call)
+        self._watched, post = post, memoryview(bytearray(POST_BYTES)).cast("q")
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        global post
+        post = self._watched
+        leave()
