@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from itertools import chain, count
 
 from faultlab.corpus.fault import Case
-from faultlab.corpus.problems import raised_in
 from faultlab.corpus.program import Program
-from faultlab.methods.method import Method, as_json, generator
+from faultlab.methods.method import Method, generator
+from faultlab.methods.supplies import calling, supplied
 
 BLOCK = 100
 
@@ -26,12 +26,10 @@ def draw(
 
 
 def _block(program: Program, profile: str, seed: int, replicate: int, number: int) -> list[Case]:
-    try:
+    what = f"the profile '{profile}'"
+    with calling(program, what):
         cases = list(program.profiles[profile](generator(seed, replicate, number), BLOCK))
         if len(cases) != BLOCK or not all(isinstance(case, dict) for case in cases):
             raise TypeError(f"it must return a list of `count` dicts, here {BLOCK}")
-        # Tests hold the built-in profiles to plain JSON, which spares them the conversion.
-        return cases if program.built_in else list(as_json(cases))
-    except Exception as error:
-        file = program.generator_source.file if program.generator_source else program.name
-        raise raised_in(file, error, f"the profile '{profile}' failed") from None
+    # Tests hold the built-in profiles to plain JSON, which spares them the conversion.
+    return cases if program.built_in else [supplied(program, what, case) for case in cases]
