@@ -49,7 +49,7 @@ class Trial:
     cases: int | None
 
     def numbered_cases(self) -> Iterator[tuple[int, Case]]:
-        """Its cases, counted from 1."""
+        """Its cases, counted from 1. The call does the method's set-up, which is not timed."""
         drawn = self.method.cases(self.subject, self.seed, self.replicate)
         return enumerate(islice(drawn, self.cases), 1)
 
@@ -79,9 +79,10 @@ def debug(trial: Trial) -> Replicate:
     rng = generator(trial.seed, trial.replicate, 0)
     judge = Judge(subject, [present])
     discoveries = []
+    numbered = trial.numbered_cases()
     number, start = 0, process_time()
     try:
-        for number, case in trial.numbered_cases():
+        for number, case in numbered:
             if not judge.failing(case):
                 continue
             seconds = process_time() - start
@@ -110,8 +111,9 @@ def time_alone(trial: Trial, *, cpu_seconds: float | None = None) -> Replicate:
     judge = Judge(subject, [subject.bits(fault) for fault in trial.faults])
     waiting = judge.everyone
     discoveries = []
+    numbered = trial.numbered_cases()
     done, seconds, start = 0, 0.0, process_time()
-    for number, case in trial.numbered_cases():
+    for number, case in numbered:
         packed = pack(case)
         try:
             expected = variants.expected(packed)
