@@ -11,8 +11,12 @@ from faultlab.version import __version__
 if TYPE_CHECKING:
     from faultlab.corpus.fault import Fault as Fault
     from faultlab.errors import FaultlabError as FaultlabError
+    from faultlab.experiments.analyse import analyse as analyse
+    from faultlab.experiments.cases import cases as cases
     from faultlab.experiments.catalogue import catalogue as catalogue
     from faultlab.experiments.check import check as check
+    from faultlab.experiments.compare import compare as compare
+    from faultlab.experiments.fit import fit as fit
     from faultlab.experiments.replay import replay as replay
     from faultlab.experiments.run import run as run
     from faultlab.subject import Subject as Subject
@@ -22,8 +26,12 @@ _HOMES = {
     "Fault": "corpus.fault",
     "FaultlabError": "errors",
     "Subject": "subject",
+    "analyse": "experiments.analyse",
+    "cases": "experiments.cases",
     "catalogue": "experiments.catalogue",
     "check": "experiments.check",
+    "compare": "experiments.compare",
+    "fit": "experiments.fit",
     "load": "subject",
     "replay": "experiments.replay",
     "run": "experiments.run",

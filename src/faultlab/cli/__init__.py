@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from faultlab.cli import corpus, run
+from faultlab.cli import cases, compare, corpus, fit, report, run
 from faultlab.errors import FaultlabError
 from faultlab.version import __version__
 
@@ -27,6 +27,10 @@ app.command()(corpus.check)
 app.command()(corpus.new)
 app.command()(run.run)
 app.command()(run.replay)
+app.command()(cases.cases)
+app.command()(compare.compare)
+app.command()(report.report)
+app.command()(fit.fit)
 
 
 def _print_version(wanted: bool) -> None:

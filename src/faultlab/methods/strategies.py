@@ -1,5 +1,6 @@
 """Cases from a subject's Hypothesis strategy, decided by the seed alone."""
 
+import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,6 +24,7 @@ from faultlab.methods.method import Method, generator
 # A batch is one run of a test under Hypothesis's default `max_examples`.
 BATCH = 100
 
+_DRAWS_TEXT = re.compile(r"\b(text|characters|from_regex)\(")
 _SETTINGS = hypothesis.settings(
     hypothesis.settings.get_profile("default"),
     max_examples=BATCH,
@@ -44,7 +46,8 @@ def method(program: Program) -> Method:
 
 
 def _draw(program: Program, seed: int, replicate: int) -> Iterator[Case]:
-    _tabulate_characters()
+    if program.generator_source and _DRAWS_TEXT.search(program.generator_source.text):
+        _tabulate_characters()
     with _sealed(), supplies.calling(program, "strategy") as names:
         strategy = names["strategy"]()
         if not isinstance(strategy, st.SearchStrategy):

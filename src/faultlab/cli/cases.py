@@ -1,0 +1,62 @@
+"""`faultlab cases`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from faultlab.cli import options as o
+from faultlab.cli.output import Output
+
+
+def cases(
+    subject: o.SubjectName,
+    method: o.Method = "usage",
+    cases: Annotated[
+        int | None,
+        Option("--cases", metavar="N", help="How many. [default: a finite set whole, else 1000]"),
+    ] = None,
+    seed: o.Seed = 0,
+    corpus: o.Corpus = None,
+    out: Annotated[
+        Path | None, Option("--out", metavar="FILE", help="Write the cases here, as JSON Lines.")
+    ] = None,
+    pytest: Annotated[
+        Path | None,
+        Option("--pytest", metavar="FILE", help="Write them as tests with expected values."),
+    ] = None,
+    json: o.Json = False,
+) -> None:
+    """Build a test set, and report its branch coverage.
+
+    The cases are those of replicate 1 of a run with the same seed. Without --out, --pytest or
+    --json they go to standard output as JSON Lines, and the report goes to standard error.
+
+    METHOD is a usage profile, black-box, white-box, hypothesis, guided, module:function,
+    path.py:function, a JSON Lines file, or a TOML file of weights.
+    """
+    from rich.console import Console
+
+    from faultlab.experiments.cases import cases as build
+    from faultlab.files import write_text
+    from faultlab.report.cases import cases_document, json_lines
+    from faultlab.report.pytest_file import pytest_file, require_replaceable
+    from faultlab.report.terminal import print_document
+    from faultlab.subject import load
+
+    output = Output(json, also=[out, pytest], keep=[method, method.rpartition(":")[0]])
+    if pytest:
+        require_replaceable(pytest)
+    loaded = load(subject, corpus=corpus)
+    built = build(loaded, method=method, cases=cases, seed=seed)
+    if out:
+        write_text(out, json_lines(built))
+    if pytest:
+        write_text(pytest, pytest_file(built, loaded, pytest))
+    document = cases_document(built, [path for path in (out, pytest) if path], asked=cases)
+    if json or out or pytest:
+        output.deliver(built, document)
+    else:
+        print(json_lines(built), end="", flush=True)
+        print_document(document, Console(stderr=True, width=None if sys.stderr.isatty() else 80))

@@ -1,0 +1,50 @@
+"""A result as the Python expression that rebuilds it."""
+
+import dataclasses
+import enum
+import math
+from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+# Standard modules that an expression may name.
+MODULES = ("datetime", "decimal", "fractions")
+
+
+def literal(value: Any, module: str) -> str:
+    """The subject's own classes are named through `module`. The last resort is `repr`."""
+
+    def listed(items: Any) -> list[str]:
+        return [literal(item, module) for item in items]
+
+    def call(fields: Mapping[str, Any]) -> str:
+        arguments = (f"{name}={literal(item, module)}" for name, item in fields.items())
+        return f"{kind}({', '.join(arguments)})"
+
+    kind = f"{module}.{type(value).__qualname__}"
+    is_own = type(value).__module__.startswith("faultlab_corpus_")
+    if is_own and isinstance(value, enum.Enum):
+        return f"{kind}.{value.name}" if value.name.isidentifier() else f"{kind}({value.value!r})"
+    if is_own and hasattr(value, "_asdict"):
+        return call(value._asdict())
+    if is_own and dataclasses.is_dataclass(value):
+        return call({f.name: getattr(value, f.name) for f in dataclasses.fields(value) if f.init})
+    if is_own and hasattr(value, "__dict__"):
+        return call(vars(value))
+    if hasattr(value, "tolist"):
+        return literal(value.tolist(), module)
+    if isinstance(value, Mapping):
+        pairs = zip(listed(value), listed(value.values()), strict=True)
+        return "{" + ", ".join(f"{key}: {item}" for key, item in pairs) + "}"
+    if isinstance(value, set | frozenset):
+        return f"{type(value).__name__}([{', '.join(sorted(listed(value)))}])"
+    if isinstance(value, tuple):
+        return f"({', '.join(listed(value))}{',' * (len(value) == 1)})"
+    if isinstance(value, list):
+        return f"[{', '.join(listed(value))}]"
+    if isinstance(value, float) and not math.isfinite(value):
+        return f"float('{value}')"
+    if isinstance(value, Decimal | Fraction):
+        return f"{type(value).__module__}.{value!r}"
+    return ascii(value)
