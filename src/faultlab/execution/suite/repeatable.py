@@ -49,6 +49,7 @@ class Repeatable:
         unsteady = (HealthCheck.too_slow, HealthCheck.differing_executors)
         slow = (Phase.shrink, Phase.explain)
         own = dict(vars(settings))
+        self._patch.setattr(type(settings), "__setattr__", type.__setattr__)
 
         def override(name: str, change: Any) -> None:
             self._patch.setattr(settings, name, property(lambda s: change(own[name].fget(s))))

@@ -1,0 +1,183 @@
+"""Probes that fire exactly when control comes to code that a fault changed.
+
+The faulty tree is walked beside the correct one, and a probe goes on the smallest part that
+differs: before an added statement, in the gap that a deleted one leaves, or on an expression, so
+that a branch or operand that is not evaluated stays unreached. Module-level code always runs, so
+a changed constant counts as reached where a function reads it, or anything derived from it.
+"""
+
+import ast
+import copy
+from collections.abc import Iterator, Sequence
+from difflib import SequenceMatcher
+from itertools import zip_longest
+
+from faultlab.execution.suite.versions import Version, Versions, probe, probe_entry
+
+FAULT = "<fault>"
+
+_DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
+# Expressions that are valid only where they stand.
+_FIXED = (ast.Starred, ast.Slice, ast.FormattedValue)
+
+
+def probed_variant(versions: Versions, text: str) -> Version:
+    """The version with this source, which records FAULT when it runs a part that differs."""
+    statements = versions.parse(text)
+    removed = [old for old in versions.statements if old not in statements]
+    added = [new for new in statements if new not in versions.statements]
+    changed: set[str] = set()
+    for old, new in _paired(removed, added):
+        if not (old and new and _mark_definition(old, new)):
+            changed |= _bound_names(old) | _bound_names(new)
+    if changed:
+        changed = _with_dependents(changed, statements)
+        statements = [_mark_reads(statement, changed) for statement in statements]
+    return versions.build(statements)
+
+
+def _paired(
+    removed: Sequence[ast.stmt], added: Sequence[ast.stmt]
+) -> Iterator[tuple[ast.stmt | None, ast.stmt | None]]:
+    """The old and new forms of each definition or assignment; None for a missing form."""
+    left = list(removed)
+    for new in added:
+        alike = (o for o in left if type(o) is type(new) and _bound_names(o) == _bound_names(new))
+        if old := next(alike, None):
+            left.remove(old)
+        yield old, new
+    yield from ((old, None) for old in left)
+
+
+def _mark_definition(old: ast.stmt, new: ast.stmt) -> bool:
+    """Mark the changes inside a function or its class's methods. False if there are others."""
+    if isinstance(old, ast.FunctionDef) and isinstance(new, ast.FunctionDef):
+        if not _mark_parts(old, new):
+            probe_entry(new, FAULT)
+        return True
+    if isinstance(old, ast.ClassDef) and isinstance(new, ast.ClassDef):
+        pairs = zip(old.body, new.body, strict=False)
+        marked = [_mark_definition(a, b) for a, b in pairs]
+        heads = ([*node.decorator_list, *node.bases] for node in (old, new))
+        return all(marked) and len(old.body) == len(new.body) and _same(*heads)
+    return _same(old, new)
+
+
+def _same(old: object, new: object) -> bool:
+    if isinstance(old, list) and isinstance(new, list):
+        return len(old) == len(new) and all(map(_same, old, new))
+    if isinstance(old, ast.AST) and isinstance(new, ast.AST):
+        return ast.dump(old) == ast.dump(new)
+    return repr(old) == repr(new)
+
+
+def _mark_parts(old: ast.AST, new: ast.AST) -> bool:
+    """Put probes on the parts of `new` that differ. False if the node itself needs one."""
+    if type(old) is not type(new):
+        return False
+    covered = True
+    for field, after in ast.iter_fields(new):
+        before = getattr(old, field)
+        if _same(before, after):
+            continue
+        if not _takes_probes(new, field):
+            covered = False
+        elif not isinstance(after, list):
+            marked = _marked(before, after)
+            covered &= marked is not None
+            setattr(new, field, marked or after)
+        elif isinstance([*before, *after][0], ast.stmt):
+            setattr(new, field, _marked_block(before, after))
+        else:
+            items = [_marked(a, b) for a, b in zip(before, after, strict=False)]
+            covered &= len(before) == len(after) and all(items)
+            after[: len(items)] = [item or own for item, own in zip(items, after, strict=False)]
+    return covered
+
+
+def _takes_probes(node: ast.AST, field: str) -> bool:
+    """Signatures are evaluated at import, and patterns and format strings are no plain code."""
+    if isinstance(node, _DEFINITIONS):
+        return field == "body"
+    return not (field in ("pattern", "annotation") or isinstance(node, ast.JoinedStr))
+
+
+def _marked(old: object, new: object) -> ast.AST | None:
+    """`new` with probes on its differences; None if only its parent can take one."""
+    if not (isinstance(old, ast.AST) and isinstance(new, ast.AST)):
+        return None
+    if _mark_parts(old, new):
+        return new
+    is_value = isinstance(getattr(new, "ctx", ast.Load()), ast.Load)
+    if isinstance(new, ast.expr) and is_value and not isinstance(new, _FIXED):
+        return _after_probe(new)
+    return None
+
+
+def _after_probe(value: ast.expr) -> ast.expr:
+    return ast.copy_location(ast.BoolOp(ast.Or(), [probe(FAULT, value), value]), value)
+
+
+def _marked_block(old: list[ast.stmt], new: list[ast.stmt]) -> list[ast.stmt]:
+    matcher = SequenceMatcher(None, [*map(ast.dump, old)], [*map(ast.dump, new)], autojunk=False)
+    block: list[ast.stmt] = []
+    for _, start, stop, new_start, new_stop in matcher.get_opcodes():
+        for before, after in zip_longest(old[start:stop], new[new_start:new_stop]):
+            if not (before and after and _mark_parts(before, after)):
+                block.append(ast.Expr(probe(FAULT, after or before)))
+            if after:
+                block.append(after)
+    return block
+
+
+def _bound_names(statement: ast.stmt | None) -> set[str]:
+    """The globals that a top-level statement may set or change."""
+    match statement:
+        case None:
+            return set()
+        case ast.FunctionDef(name) | ast.AsyncFunctionDef(name) | ast.ClassDef(name):
+            return {name}
+        case ast.Import(aliases) | ast.ImportFrom(names=aliases):
+            return {(alias.asname or alias.name).partition(".")[0] for alias in aliases}
+        case ast.Assign(targets):
+            return _names(*targets)
+        case ast.AnnAssign(target) | ast.AugAssign(target):
+            return _names(target)
+    return _names(statement)
+
+
+def _names(*trees: ast.AST) -> set[str]:
+    return {node.id for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Name)}
+
+
+def _with_dependents(changed: set[str], statements: Sequence[ast.stmt]) -> set[str]:
+    for statement in statements:
+        if not isinstance(statement, _DEFINITIONS) and changed & _names(statement):
+            changed = changed | _bound_names(statement)
+    return changed
+
+
+def _mark_reads(statement: ast.stmt, names: set[str]) -> ast.stmt:
+    if not (isinstance(statement, _DEFINITIONS) and names & _names(statement)):
+        return statement
+    statement = copy.deepcopy(statement)
+    for function in [node for node in ast.walk(statement) if isinstance(node, ast.FunctionDef)]:
+        function.body = list(map(_Reads(names).visit, function.body))
+        defaults = [*function.args.defaults, *filter(None, function.args.kw_defaults)]
+        if names & _names(*defaults, *function.decorator_list):
+            probe_entry(function, FAULT)
+    return statement
+
+
+class _Reads(ast.NodeTransformer):
+    def __init__(self, names: set[str]) -> None:
+        self.names = names
+
+    def visit_Name(self, node: ast.Name) -> ast.expr:
+        is_read = node.id in self.names and isinstance(node.ctx, ast.Load)
+        return _after_probe(node) if is_read else node
+
+    def visit_MatchValue(self, node: ast.AST) -> ast.AST:
+        return node
+
+    visit_MatchClass = visit_MatchMapping = visit_MatchValue

@@ -1,0 +1,48 @@
+"""Put the subjects in place, for scoring or for one run with faults present."""
+
+from pathlib import Path
+
+import pytest
+
+from faultlab.errors import FaultlabError
+from faultlab.execution.suite.live import LiveSubject
+from faultlab.execution.suite.repeatable import Repeatable
+from faultlab.plugin.imports import offer_subjects
+from faultlab.plugin.options import Chosen, choose_faults, read_reports
+from faultlab.plugin.scoring import Scoring
+
+
+def start(config: pytest.Config) -> None:
+    """Act on the plugin's options, until pytest ends."""
+    options = config.known_args_namespace
+    if options.help or options.version:
+        return
+    patch = pytest.MonkeyPatch()
+    config.add_cleanup(patch.undo)
+    corpus = None if options.faults_corpus is None else Path(options.faults_corpus)
+    try:
+        reports = read_reports(options)
+        offer_subjects(corpus, patch)
+        if options.faults:
+            scoring = Scoring(choose_faults(options.faults, corpus), reports, patch)
+            config.pluginmanager.register(scoring)
+            config.pluginmanager.register(scoring.suite)
+        elif options.fault:
+            config.pluginmanager.register(
+                FaultsPresent(choose_faults(options.fault, corpus), patch)
+            )
+            config.pluginmanager.register(Repeatable(patch))
+    except FaultlabError as error:
+        raise pytest.UsageError(str(error)) from None
+
+
+class FaultsPresent:
+    """`--fault`: a plain pytest run on a variant."""
+
+    def __init__(self, chosen: Chosen, patch: pytest.MonkeyPatch) -> None:
+        self.ids = [fault.id for faults in chosen.values() for fault in faults]
+        for subject, faults in chosen.items():
+            LiveSubject(subject).install(patch, subject.variant_source(faults))
+
+    def pytest_report_header(self) -> str:
+        return f"faults present: {', '.join(self.ids)}"

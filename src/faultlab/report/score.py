@@ -1,0 +1,142 @@
+"""The report on a pytest suite's score against faults."""
+
+import textwrap
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
+
+from faultlab.experiments.score import FaultScore, Score
+from faultlab.report.document import Block, Code, Document, Heading, Sheet, Table, Text
+from faultlab.report.wording import count, percent, provenance
+
+MEANINGS = {
+    "unreached": "no test ran the faulty code",
+    "no-effect": "the faulty code ran, but no call's outcome changed",
+    "unchecked": "an outcome was wrong, and no assertion noticed",
+}
+_MOST_NAMED = 10
+_LONGEST_VALUE = 280
+
+
+def score_document(score: Score) -> Document:
+    """The score, each fault's status, and the wrong calls that went unnoticed."""
+    rows = [
+        (fault.id, fault.status, len(fault.caught_by), fault.first_test, fault.title)
+        for fault in score.faults
+    ]
+    blocks: list[Block] = [
+        *_warnings(score),
+        Heading("Faults", html_only=True),
+        Table(["Fault", "Status", "Tests", "First", "Title"], "llrrw", rows),
+        *_key(score),
+        *_wrong_calls(score.faults),
+        *_catches(score.faults),
+    ]
+    return Document(
+        headline(score),
+        f"{count(len(score.tests), 'test')}, {count(score.calls, 'call')} to the subject",
+        blocks,
+        _sheet(score),
+        provenance(score.version, score.digests),
+    )
+
+
+def headline(score: Score) -> str:
+    """The score in one line."""
+    caught = f"{score.caught} of {count(len(score.faults), 'fault')} caught"
+    return f"{', '.join(score.digests)}: {caught} ({percent(score.score, decimals=0)})"
+
+
+def _warnings(score: Score) -> Iterator[Block]:
+    for name in score.uncalled:
+        yield Text(
+            f"No test calls {name}. Import it with: from faultlab.subjects import {name}", "warning"
+        )
+    for file in score.ignored_files:
+        yield Text(f"{file} was not used: the tests ran on the subject of that name.", "warning")
+    if score.failing_tests:
+        yield Text("These fail on the correct program, so they earn no catches:", "warning")
+        yield _named(score.failing_tests)
+    if score.unstable_tests:
+        yield Text(
+            "These passed once, then failed with no fault to blame, so they earn no catches. They"
+            " may depend on chance, the clock, files from an earlier run or the subject's source:",
+            "warning",
+        )
+        yield _named(score.unstable_tests)
+    if score.unjudged_calls:
+        yield Text(
+            f"{count(score.unjudged_calls, 'call')} could not be repeated on the correct program,"
+            " for an argument or result such as an iterator. So no-effect may mean unchecked.",
+            "warning",
+        )
+
+
+def _named(tests: Sequence[str]) -> Code:
+    more = [f"and {len(tests) - _MOST_NAMED:,} more"] if len(tests) > _MOST_NAMED else []
+    return Code("\n".join(f"  {line}" for line in [*tests[:_MOST_NAMED], *more]))
+
+
+def _key(score: Score) -> Iterator[Block]:
+    found = Counter[str](fault.status for fault in score.faults)
+    lines = [f"{found[s]} {s}: {meaning}." for s, meaning in MEANINGS.items() if s in found]
+    if lines:
+        yield Text("\n".join(lines))
+    if score.caught:
+        yield Text(
+            "Tests: how many catch the fault. First: the number of the first that does.", "note"
+        )
+
+
+def _wrong_calls(faults: Sequence[FaultScore]) -> Iterator[Block]:
+    for fault in faults:
+        if wrong := fault.wrong_call:
+            expected, actual = _differing_parts(wrong.expected, wrong.actual)
+            yield Heading(f"{fault.id} went unnoticed in {wrong.test}")
+            lines = [("call", _short(wrong.call)), ("gave", actual), ("correct", expected)]
+            yield Code("\n".join(_labelled(label, text) for label, text in lines))
+
+
+def _labelled(label: str, text: str) -> str:
+    return textwrap.fill(text, 80, initial_indent=f"  {label:8}", subsequent_indent=" " * 10)
+
+
+def _differing_parts(expected: str, actual: str) -> tuple[str, str]:
+    """Both values, or for long ones the part in which they first differ."""
+    same = next((n for n, (a, b) in enumerate(zip_longest(expected, actual)) if a != b), 0)
+    if same < _LONGEST_VALUE // 2 or max(len(expected), len(actual)) <= _LONGEST_VALUE:
+        return _short(expected), _short(actual)
+    start = expected.rfind(" ", 0, same - 40) + 1
+    return _short("... " + expected[start:]), _short("... " + actual[start:])
+
+
+def _short(text: str) -> str:
+    return text if len(text) <= _LONGEST_VALUE else text[: _LONGEST_VALUE - 4] + " ..."
+
+
+def _catches(faults: Sequence[FaultScore]) -> Iterator[Block]:
+    by_test: dict[str, list[FaultScore]] = {}
+    for fault in faults:
+        for test in fault.caught_by:
+            by_test.setdefault(test, []).append(fault)
+    rows = [
+        (test, ", ".join(f.id for f in found), sum(len(f.caught_by) == 1 for f in found))
+        for test, found in sorted(by_test.items(), key=lambda pair: -len(pair[1]))
+    ]
+    if rows:
+        yield Heading("Tests that catch faults", html_only=True)
+        yield Table(["Test", "Catches", "Alone"], "wwr", rows, html_only=True)
+        yield Text("Alone: the faults that no other test catches.", "note", html_only=True)
+
+
+def _sheet(score: Score) -> Sheet:
+    """The matrix: a row for each fault, and a column of 0 or 1 for each test."""
+    tests = list(dict.fromkeys([*score.tests, *(t for f in score.faults for t in f.caught_by)]))
+    rows = []
+    for fault in score.faults:
+        catching = set(fault.caught_by)
+        cells = (int(test in catching) for test in tests)
+        rows.append(
+            (fault.id, fault.title, fault.status, fault.first_test, fault.first_call, *cells)
+        )
+    return Sheet(["id", "title", "status", "first_test", "first_call", *tests], rows)
