@@ -90,7 +90,9 @@ def replicates_from(table: Table) -> Replicates:
                 problem = "names no fault; only a replicate's last row may be without a failure"
                 raise table.error(index, faults_at, problem)
             if again := seen.intersection(faults[index]):
-                problem = f"repeats fault {min(again)} in replicate {number}; keep its first failure"
+                problem = (
+                    f"repeats fault {min(again)} in replicate {number}; keep its first failure"
+                )
                 raise table.error(index, faults_at, problem)
             total += cases[index]
             seen.update(faults[index])

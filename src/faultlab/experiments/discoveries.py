@@ -1,12 +1,14 @@
 """Replicated discoveries, and the rates of faults and stages that they give."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from faultlab.analysis.rates import Trend, estimate_rate, log_linear_trend
+from faultlab.analysis.replicated.states import Step
 from faultlab.analysis.survival import kaplan_meier
+from faultlab.data.replicated import Series
 from faultlab.experiments.conduct import FaultLabel
 from faultlab.experiments.replicate import Discovery, Replicate
 
@@ -52,42 +54,81 @@ def discovery_of(fault: str, replicate: Replicate) -> Discovery | None:
     return next((found for found in replicate.discoveries if fault in found.faults), None)
 
 
+def fault_rates(
+    labels: Sequence[FaultLabel], replicates: Sequence[Replicate | Series]
+) -> tuple[FaultRate, ...]:
+    """Each fault's rate, counting the replicates that never found it (Nagel 1984, 4.1)."""
+    found_at: dict[str, dict[int, int]] = defaultdict(dict)
+    for index, replicate in enumerate(replicates):
+        for discovery in replicate.discoveries:
+            for fault in discovery.faults:
+                found_at[fault][index] = discovery.case
+    lengths = [replicate.cases for replicate in replicates]
+    return tuple(_fault_rate(label, found_at[label.id], lengths) for label in labels)
+
+
 def fault_rate(label: FaultLabel, replicates: Sequence[Replicate]) -> FaultRate:
-    """A fault's rate, counting the replicates that never found it (Nagel 1984, 4.1)."""
-    discoveries = [discovery_of(label.id, replicate) for replicate in replicates]
-    found = [discovery is not None for discovery in discoveries]
-    waits = [d.case if d else r.cases for d, r in zip(discoveries, replicates, strict=True)]
-    median = kaplan_meier(waits, found).median
-    estimate = estimate_rate(sum(found), sum(waits)) if sum(waits) else None
+    """One fault's rate."""
+    return fault_rates([label], replicates)[0]
+
+
+def _fault_rate(label: FaultLabel, found_at: dict[int, int], lengths: Sequence[int]) -> FaultRate:
+    waits = [found_at.get(index, length) for index, length in enumerate(lengths)]
+    median = kaplan_meier(waits, [index in found_at for index in range(len(waits))]).median
+    return summed_fault_rate(label, len(found_at), sum(waits), median=median)
+
+
+def summed_fault_rate(
+    label: FaultLabel, found: int, cases: int, *, median: float | None = None
+) -> FaultRate:
+    """A fault's rate from its totals over all replicates."""
+    estimate = estimate_rate(found, cases) if cases else None
     return FaultRate(
         id=label.id,
         title=label.title,
         category=label.category,
-        found=sum(found),
-        cases=sum(waits),
+        found=found,
+        cases=cases,
         median_case=None if median is None else int(median),
-        rate=estimate and estimate.rate,
-        rate_low=estimate and estimate.low,
-        rate_high=estimate and estimate.high,
+        rate=estimate.rate if estimate else None,
+        rate_low=estimate.low if estimate else None,
+        rate_high=estimate.high if estimate else None,
         published=tuple(label.published),
     )
 
 
-def stage_rates(replicates: Sequence[Replicate]) -> tuple[StageRate, ...]:
-    """Each stage's rate, counting the cases of replicates that ended in it without failing."""
+def steps_of(replicate: Replicate | Series) -> list[Step]:
+    """A step for each failure, and one without faults for any cases run after the last."""
+    steps, last = [], 0
+    for discovery in replicate.discoveries:
+        steps.append(Step(discovery.case - last, discovery.faults))
+        last = discovery.case
+    return [*steps, Step(replicate.cases - last, ())] if replicate.cases > last else steps
+
+
+def stage_rates(
+    replicates: Sequence[Replicate | Series], *, by_fault: bool = False
+) -> tuple[StageRate, ...]:
+    """Each stage's rate, counting the cases of replicates that ended in it without failing.
+
+    A failure is one stage (Dunham 1988, 3.1) or, `by_fault`, one stage for each fault that it
+    exposed, all with the same cases (Nagel 1984, 4.2).
+    """
     failures, cases = Counter[int](), Counter[int]()
     for replicate in replicates:
-        last = 0
-        for stage, discovery in enumerate(replicate.discoveries):
-            failures[stage] += 1
-            cases[stage] += discovery.case - last
-            last = discovery.case
-        cases[len(replicate.discoveries)] += replicate.cases - last
-    rates = {stage: estimate_rate(failures[stage], cases[stage]) for stage in sorted(+cases)}
-    return tuple(
-        StageRate(stage, failures[stage], cases[stage], rate.rate, rate.low, rate.high)
-        for stage, rate in rates.items()
-    )
+        steps = steps_of(replicate)
+        if by_fault:
+            steps = [step for step in steps for _ in range(max(len(step.faults), 1))]
+        for stage, step in enumerate(steps):
+            failures[stage] += bool(step.faults)
+            cases[stage] += step.cases
+    return tuple(summed_stage_rate(stage, failures[stage], cases[stage]) for stage in sorted(cases))
+
+
+def summed_stage_rate(stage: int, failures: int, cases: int) -> StageRate:
+    """A stage's rate from its totals over all replicates."""
+    rate = estimate_rate(failures, cases)
+    return StageRate(stage, failures, cases, rate.rate, rate.low, rate.high)
 
 
 def stage_trend(stages: Sequence[StageRate]) -> Trend | None:

@@ -1,6 +1,6 @@
 """Nagel's replicated debugging experiment (Nagel 1984, 2.1)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Unpack
 
 from faultlab.analysis.rates import Trend
@@ -10,7 +10,7 @@ from faultlab.experiments.conduct import FaultLabel, Running, conduct, corpus_of
 from faultlab.experiments.discoveries import (
     FaultRate,
     StageRate,
-    fault_rate,
+    fault_rates,
     read_replicate,
     stage_rates,
     stage_trend,
@@ -90,16 +90,21 @@ def run(
     return analyse_run(record)
 
 
+def settings_of(record: Record) -> RunSettings:
+    """A run's settings from their stored form."""
+    return replace(RunSettings(**record.settings), faults=tuple(record.settings["faults"]))
+
+
 def analyse_run(record: Record) -> Run:
     """The figures of a run, fresh or stored."""
-    settings = RunSettings(**record.settings | {"faults": tuple(record.settings["faults"])})
+    settings = settings_of(record)
     replicates = [read_replicate(result) for result in record.ordered()]
     stages = () if settings.isolated else stage_rates(replicates)
     return Run(
         settings=settings,
         digests=record.digests,
         version=record.version,
-        faults=tuple(fault_rate(FaultLabel(**f), replicates) for f in record.context["faults"]),
+        faults=fault_rates([FaultLabel(**f) for f in record.context["faults"]], replicates),
         stages=stages,
         trend=stage_trend(stages),
         replicate_cases=tuple(replicate.cases for replicate in replicates),

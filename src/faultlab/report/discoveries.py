@@ -1,13 +1,14 @@
 """Tables and plots of replicated discoveries, shared by fresh runs and the reports on data."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from faultlab.analysis.rates import Trend
 from faultlab.analysis.survival import kaplan_meier
+from faultlab.data.replicated import Failure
 from faultlab.experiments.discoveries import FaultRate, StageRate
 from faultlab.experiments.replicate import Discovery
 from faultlab.report import plots
@@ -17,19 +18,26 @@ from faultlab.report.wording import MISSING, interval, number
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
+_MOST_PANELS = 60
+
 
 def fault_table(faults: Sequence[FaultRate]) -> Table:
-    """One row for each fault, the most frequent first."""
+    """One row for each fault, the most frequent first. Empty columns are left out."""
     rows: list[list[Cell]] = [
         [
-            *(fault.id, fault.title, fault.found, fault.median_case, number(fault.rate, digits=2)),
+            *(fault.id, fault.title, fault.found, fault.median_case, fault.rate),
             interval(fault.rate_low, fault.rate_high).replace(" to ", ".."),
             "\n".join(fault.published) or MISSING,
         ]
         for fault in _by_rate(faults)
     ]
     columns = ["Fault", "Title", "Found", "Median case", "Rate", "95% interval", "Published"]
-    return Table(columns, "lwrrrrl", rows)
+    kept = [n for n in range(len(columns)) if any(r[n] not in ("", None, MISSING) for r in rows)]
+    return Table(
+        [columns[n] for n in kept],
+        "".join("lwrrrrl"[n] for n in kept),
+        [[row[n] for n in kept] for row in rows],
+    )
 
 
 def _by_rate(faults: Sequence[FaultRate]) -> list[FaultRate]:
@@ -42,7 +50,7 @@ def stage_blocks(stages: Sequence[StageRate], trend: Trend | None) -> list[Block
         [
             *(stage.stage, stage.failures, stage.cases, stage.rate),
             interval(stage.rate_low, stage.rate_high),
-            trend and math.exp(trend.intercept + trend.slope * stage.stage),
+            math.exp(min(trend.intercept + trend.slope * stage.stage, 0)) if trend else None,
         ]
         for stage in stages
     ]
@@ -92,27 +100,29 @@ def _draw_stages(canvas: "Canvas", stages: Sequence[StageRate], trend: Trend | N
 
 
 def discovery_figures(
-    faults: Sequence[FaultRate], discoveries: Sequence[Discovery], lengths: Sequence[int]
+    faults: Sequence[FaultRate],
+    discoveries: Sequence[Discovery | Failure],
+    lengths: Mapping[int, int],
 ) -> list[Block]:
-    """Discovery curves, for all faults together and for each. Replicates count from 1."""
-    end = max([*lengths, 2])
+    """Discovery curves, for all faults together and for each. `lengths` is by replicate."""
+    end = max([*lengths.values(), 2])
     first = {(fault, d.replicate): d.case for d in discoveries for fault in d.faults}
     grid = np.unique(np.geomspace(1, end, 240).round())
     curves = np.zeros((len(faults), len(grid)))
     ranked = _by_rate(faults)
     for curve, fault in zip(curves, ranked, strict=True):
-        waits = [first.get((fault.id, n), length) for n, length in enumerate(lengths, 1)]
-        found = [(fault.id, n) in first for n in range(1, len(lengths) + 1)]
+        waits = [first.get((fault.id, n), length) for n, length in lengths.items()]
+        found = [(fault.id, n) in first for n in lengths]
         survival = kaplan_meier(waits, found)
         steps = np.searchsorted(survival.times, grid, side="right")
         curve[:] = 1 - np.append(1.0, survival.undiscovered)[steps]
 
     def draw_total(canvas: "Canvas") -> None:
         axes = canvas.subplots()
-        for replicate, length in list(enumerate(lengths, 1))[:50]:
+        for replicate, length in list(lengths.items())[:50]:
             cases = sorted(case for (_, n), case in first.items() if n == replicate)
             y = [*range(len(cases) + 1), len(cases)]
-            label = "One replicate" if replicate == 1 else None
+            label = "One replicate" if replicate == min(lengths) else None
             x = [1, *cases, max(length, 1)]
             axes.step(x, y, where="post", label=label, color=plots.SKY, alpha=0.35, lw=0.8)
         axes.step(grid, curves.sum(axis=0), where="post", color=plots.BLUE, lw=2.5, label="Mean")
@@ -123,9 +133,8 @@ def discovery_figures(
         axes.legend(loc="lower right")
 
     def draw_each(canvas: "Canvas") -> None:
-        rows = math.ceil(len(ranked) / columns)
         panels = canvas.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).flatten()
-        for axes, fault, curve in zip(panels, ranked, curves, strict=False):
+        for axes, fault, curve in zip(panels, shown, curves, strict=False):
             axes.fill_between(grid, 100 * curve, step="post", color=plots.SKY, alpha=0.3, lw=0)
             axes.step(grid, 100 * curve, where="post", color=plots.BLUE)
             axes.set_title(fault.id, fontsize=10, pad=3)
@@ -133,42 +142,56 @@ def discovery_figures(
             axes.set_xticks(100.0 ** np.arange(int(math.log(end, 100) + 1e-9) + 1))
             axes.minorticks_off()
             axes.tick_params(labelsize=9)
-        for spare in range(len(ranked), len(panels)):
+        for spare in range(len(shown), len(panels)):
             panels[spare].set_visible(False)
             panels[spare - columns].tick_params(labelbottom=True)
         canvas.supxlabel("Cases run", fontsize=11)
         canvas.supylabel("Found (% of replicates)", fontsize=11)
 
-    columns = min(len(faults), 5)
-    height = 1.2 + 1.05 * math.ceil(len(faults) / columns)
+    shown = ranked[:_MOST_PANELS]
+    columns = min(len(shown), 5)
+    rows = math.ceil(len(shown) / columns)
     return [
         Figure("discoveries", "Faults discovered as testing goes on.", draw_total),
         Figure(
             "discovery-curves",
-            "Each fault's discovery curve (Kaplan-Meier), the most frequent first.",
+            "Each fault's discovery curve (Kaplan-Meier), the most frequent first."
+            + f" Only {len(shown)} are drawn." * (len(shown) < len(faults)),
             draw_each,
-            (7.0, height),
+            (7.0, 1.2 + 1.05 * rows),
         ),
     ]
 
 
-def discovery_sheet(discoveries: Sequence[Discovery], lengths: Sequence[int]) -> Sheet:
+def discovery_sheet(
+    faults: Sequence[FaultRate],
+    discoveries: Sequence[Discovery | Failure],
+    lengths: Mapping[int, int],
+    *,
+    isolated: bool,
+) -> Sheet:
     """Nagel's table: a row for each failure, and one without faults for cases run after the last.
 
-    `cases` counts from the failure before, and `case` from the start of the replicate.
+    `cases` counts from the failure before, and `case` from the start of the replicate. A
+    replicate's last row lists the faults that it `missed`, and an isolated run has no stages,
+    so that the table gives the run's figures again.
     """
-    own: dict[int, list[Discovery]] = {n: [] for n in range(1, len(lengths) + 1)}
+    own: dict[int, list[Discovery | Failure]] = {replicate: [] for replicate in lengths}
     for found in discoveries:
         own[found.replicate].append(found)
     rows: list[list[Cell]] = []
-    for (replicate, failures), length in zip(own.items(), lengths, strict=True):
+    for replicate, failures in own.items():
+        ends = [
+            (d.case, d.faults, d.cpu_seconds if isinstance(d, Discovery) else None)
+            for d in failures
+        ]
+        if not failures or lengths[replicate] > failures[-1].case:
+            ends.append((lengths[replicate], (), None))
         last = 0
-        for stage, found in enumerate(failures):
-            faults = " ".join(found.faults)
-            rows.append(
-                [replicate, stage, found.case - last, faults, found.case, found.cpu_seconds]
-            )
-            last = found.case
-        if length > last:
-            rows.append([replicate, len(failures), length - last, "", length, None])
-    return Sheet(["replicate", "stage", "cases", "faults", "case", "cpu_seconds"], rows)
+        for step, (case, ids, seconds) in enumerate(ends):
+            stage = None if isolated else step
+            rows.append([replicate, stage, case - last, " ".join(ids), case, seconds, ""])
+            last = case
+        seen = {fault for found in failures for fault in found.faults}
+        rows[-1][-1] = " ".join(fault.id for fault in faults if fault.id not in seen)
+    return Sheet(["replicate", "stage", "cases", "faults", "case", "cpu_seconds", "missed"], rows)

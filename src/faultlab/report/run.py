@@ -21,32 +21,35 @@ def run_document(run: Run) -> Document:
     """Faults first, then stages."""
     settings = run.settings
     found = sum(fault.found > 0 for fault in run.faults)
+    lengths = dict(enumerate(run.replicate_cases, 1))
     blocks: list[Block] = [
-        *_warnings(run),
+        *run_warnings(run),
         Heading("Discovery", html_only=True),
-        *discovery_figures(run.faults, run.discoveries, run.replicate_cases),
+        *discovery_figures(run.faults, run.discoveries, lengths),
         Heading(f"Faults: {found} of {len(run.faults)} found"),
         fault_table(run.faults),
         Text(_KEY, "note"),
     ]
     if run.stages:
         blocks += [Heading("Stages"), *stage_blocks(run.stages, run.trend)]
+    kind = "each fault alone" if settings.isolated else "replicated debugging"
     return Document(
-        f"{settings.subject}: {'each fault alone' if settings.isolated else 'replicated debugging'}",
+        f"{settings.subject}: {kind}",
         f"{count(settings.replicates, 'replicate')} of {count(settings.cases, 'case')},"
         f" method {settings.method}, seed {settings.seed}",
         blocks,
-        discovery_sheet(run.discoveries, run.replicate_cases),
+        discovery_sheet(run.faults, run.discoveries, lengths, isolated=settings.isolated),
         provenance(run.version, run.digests),
     )
 
 
-def _warnings(run: Run) -> list[Block]:
+def run_warnings(run: Run) -> list[Block]:
+    """What a reader must know of timeouts, and of replicates that ended early."""
     warnings: list[Block] = []
     if timeouts := sum(found.outcome == "timeout" for found in run.discoveries):
         text = (
-            f"The wall-clock backstop, not the step budget, stopped {count(timeouts, 'failing case')}."
-            " A faster machine might have finished them."
+            "The wall-clock backstop, not the step budget, stopped"
+            f" {count(timeouts, 'failing case')}. A faster machine might have finished them."
         )
         warnings.append(Text(text, "warning"))
     left = dict.fromkeys(range(1, len(run.replicate_cases) + 1), len(run.faults))

@@ -1,0 +1,1 @@
+"""Statistics of the faults that people found (Bahr 1980)."""

@@ -1,0 +1,114 @@
+"""`faultlab report`."""
+
+from pkgutil import resolve_name
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from faultlab.cli import options as o
+from faultlab.cli.output import Output
+from faultlab.report.document import Document
+
+
+def report(
+    source: Annotated[
+        str,
+        Argument(
+            metavar="SOURCE", help="A stored run, a CSV or xlsx table, or a data set: nagel-e1."
+        ),
+    ],
+    convention: Annotated[
+        str | None,
+        Option(
+            "--convention",
+            metavar="NAME",
+            help="Stages count repair steps (dunham) or faults repaired (nagel)."
+            " [default: a data set's own, or dunham]",
+        ),
+    ] = None,
+    precision: Annotated[
+        float | None,
+        Option(
+            "--precision",
+            metavar="SHARE",
+            help="Plan replicates for this relative error. [default: 0.25]",
+        ),
+    ] = None,
+    end: Annotated[
+        float | None,
+        Option(
+            "--end",
+            metavar="MINUTES",
+            help="How long people searched. [default: to the last discovery]",
+        ),
+    ] = None,
+    seeded: Annotated[
+        str | None,
+        Option(
+            "--seeded", metavar="IDS", help="The faults put in on purpose, to estimate the rest."
+        ),
+    ] = None,
+    factors: Annotated[
+        str | None,
+        Option("--factors", metavar="NAMES", help="Columns for an analysis of variance."),
+    ] = None,
+    response: Annotated[
+        str | None,
+        Option(
+            "--response",
+            metavar="NAME",
+            help="The column that the factors explain. [default: each person's percent found]",
+        ),
+    ] = None,
+    sheet: Annotated[
+        str | None, Option("--sheet", metavar="NAME", help="The sheet of a workbook.")
+    ] = None,
+    decimal: Annotated[
+        str | None,
+        Option("--decimal", metavar="MARK", help="The file's decimal mark: point or comma."),
+    ] = None,
+    html: o.Html = None,
+    csv: o.Csv = None,
+    json: o.Json = False,
+) -> None:
+    """Analyse a stored run, a table or a published data set.
+
+    A table has the columns replicate, stage, cases and faults, or else person, fault and minutes.
+    Replicates give rates, design states and forecasts; people give difficulty and skill.
+    """
+    from faultlab.experiments.analyse import analyse
+
+    output = Output(json, html, csv, keep=[source])
+    result = analyse(
+        source,
+        convention=convention,
+        precision=precision,
+        end=end,
+        seeded=seeded,
+        response=response,
+        factors=factors,
+        sheet=sheet,
+        decimal=decimal,
+    )
+    output.deliver(result, _document(result, source))
+
+
+def _document(result: Any, source: str) -> Document:
+    from faultlab.experiments.analyse import OWN_REPORTS
+    from faultlab.experiments.programmers import FactorialAnalysis, PeopleAnalysis
+    from faultlab.experiments.replicated import InteractionAnalysis, ReplicatedAnalysis
+    from faultlab.experiments.store import read_record
+    from faultlab.report.programmers import factorial_document, people_document
+    from faultlab.report.replicated import interaction_document, replicated_document
+
+    match result:
+        case ReplicatedAnalysis():
+            return replicated_document(result)
+        case InteractionAnalysis():
+            return interaction_document(result)
+        case PeopleAnalysis():
+            return people_document(result)
+        case FactorialAnalysis():
+            return factorial_document(result)
+    own: Document = resolve_name(OWN_REPORTS[read_record(source).experiment].document)(result)
+    return own

@@ -1,0 +1,170 @@
+"""Analyse a stored run, a table or a published data set, whichever the source is."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any, NamedTuple
+
+from faultlab.data.published import DATA_SETS, TRANSCRIPTION, DataSet
+from faultlab.data.replicated import HEADINGS, PERSON, REPLICATE, replicates_from
+from faultlab.data.tables import heading, read_table
+from faultlab.errors import FaultlabError, nearest
+from faultlab.experiments import programmers, replicated
+from faultlab.experiments.fit import Source
+from faultlab.experiments.store import is_stored_run, read_record, require_finished
+from faultlab.files import StrPath
+
+
+class OwnReport(NamedTuple):
+    """Where to find `analyse(record)` and `document(result)`, each as "module:function"."""
+
+    analyse: str
+    document: str
+
+
+# By `Record.experiment`. Names, not functions, so that only the one in use is imported.
+OWN_REPORTS: dict[str, OwnReport] = {}
+
+CONVENTIONS = ("dunham", "nagel")
+PRECISION = 0.25
+_FOR_FIT = ("history", "paths")
+
+
+@dataclass(frozen=True)
+class _Options:
+    convention: str | None
+    precision: float | None
+    end: float | None
+    seeded: tuple[str, ...] | None
+    response: str | None
+    factors: tuple[str, ...] | None
+    sheet: str | None
+    decimal: str | None
+
+    def only(self, source: Source, *allowed: str) -> None:
+        """Refuse any other option that was given: ignoring it would mislead."""
+        for field in fields(self):
+            if field.name not in allowed and getattr(self, field.name) is not None:
+                raise FaultlabError(
+                    f"--{field.name} does not apply to {source.name} ({source.reading});"
+                    " leave it out"
+                )
+
+    def replicated(self, convention: str) -> tuple[str, float]:
+        return self.convention or convention, self.precision or PRECISION
+
+
+def analyse(
+    source: StrPath,
+    *,
+    convention: str | None = None,
+    precision: float | None = None,
+    end: float | None = None,
+    seeded: str | Sequence[str] | None = None,
+    response: str | None = None,
+    factors: str | Sequence[str] | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+) -> Any:
+    """What `faultlab report` shows for a stored run, a table or a published data set.
+
+    Replicates give a `ReplicatedAnalysis`. `convention` ("dunham" or "nagel") says how their
+    stages count, and `precision` is the relative error to plan more replicates for.
+
+    People's times give a `PeopleAnalysis`. `end` is the session's length in minutes, `seeded`
+    names the faults that were put in on purpose, and `factors` the columns that group people.
+    With `response` and `factors`, any table gives a `FactorialAnalysis`.
+
+    A file stored by another experiment gives that experiment's own result.
+    """
+    if convention is not None and (convention := convention.lower()) not in CONVENTIONS:
+        raise FaultlabError(f"no convention '{convention}'; expected {' or '.join(CONVENTIONS)}")
+    if precision is not None and not 0.0001 <= precision < 1:
+        raise FaultlabError(
+            f"precision is {precision:g}; expected a share from 0.0001 to below 1, such as 0.1"
+        )
+    options = _Options(
+        convention, precision, end, _listed(seeded), response, _listed(factors), sheet, decimal
+    )
+    name = str(source)
+    if is_stored_run(source):
+        return _stored(name, options)
+    if Path(source).exists() and not Path(source).is_dir():
+        return _table(name, options)
+    if name.lower() in DATA_SETS:
+        return _published(DATA_SETS[name.lower()], options)
+    usable = [data.name for data in DATA_SETS.values() if data.kind not in _FOR_FIT]
+    raise FaultlabError(
+        f"'{name}' is neither a file nor a data set.{nearest(name, DATA_SETS)}"
+        f" The data sets for report are {', '.join(usable)}"
+    )
+
+
+def _listed(names: str | Sequence[str] | None) -> tuple[str, ...] | None:
+    given = names.split(",") if isinstance(names, str) else names or ()
+    return tuple(filter(None, map(str.strip, given))) or None
+
+
+def _stored(name: str, options: _Options) -> Any:
+    record = require_finished(read_record(name), name)
+    source = Source(name, f"stored by '{record.experiment}'", "cases")
+    if record.experiment == "run":
+        options.only(source, "convention", "precision")
+        return replicated.of_record(source, record, *options.replicated("dunham"))
+    if record.experiment not in OWN_REPORTS:
+        raise FaultlabError(f"{name} was stored by '{record.experiment}', which has no report")
+    options.only(source)
+    return resolve_name(OWN_REPORTS[record.experiment].analyse)(record)
+
+
+def _table(name: str, options: _Options) -> Any:
+    factors = options.factors or ()
+    known = HEADINGS | {heading(text) for text in (options.response, *factors) if text}
+    table = read_table(name, known=known, sheet=options.sheet, decimal=options.decimal)
+    if options.response is not None:
+        source = Source(name, "a table with factors")
+        options.only(source, "response", "factors", "sheet", "decimal")
+        if not factors:
+            raise FaultlabError("--response needs --factors; name their columns, with commas")
+        return programmers.of_factors(source, table, options.response, factors)
+    if table.find(*REPLICATE) is not None and (
+        table.find(*PERSON) is None or table.find("cases") is not None
+    ):
+        source = Source(name, "a table of replicates", "cases")
+        options.only(source, "convention", "precision", "sheet", "decimal")
+        return replicated.of_table(source, replicates_from(table), *options.replicated("dunham"))
+    if table.find(*PERSON) is not None and table.find("fault", "faults", "minutes") is not None:
+        source = Source(name, "a table of people's discoveries", "minutes")
+        options.only(source, "end", "seeded", "factors", "sheet", "decimal")
+        return programmers.of_times(source, table, options.end, options.seeded or (), factors)
+    header = f"the columns {', '.join(table.header)}" if table.header else "no header"
+    raise FaultlabError(
+        f"{name} has {header}. Expected 'replicate, stage, cases, faults' or 'person, fault,"
+        " minutes', or else --response and --factors for an analysis of variance."
+        f" For one failure history, use: faultlab fit {name}"
+    )
+
+
+def _published(data: DataSet, options: _Options) -> Any:
+    if data.kind in _FOR_FIT:
+        raise FaultlabError(f"{data.name} is for growth models; use: faultlab fit {data.name}")
+    notes = (f"{data.title}. From {data.citation}.", f"Gaps: {data.gaps}", TRANSCRIPTION)
+    source = Source(data.name, "a published data set", data.unit, notes)
+    if data.kind == "replicates":
+        options.only(source, "convention", "precision")
+        return replicated.of_nagel(source, data, *options.replicated("nagel"))
+    if data.kind == "totals":
+        options.only(source, "convention", "precision")
+        convention, precision = options.replicated("dunham")
+        if convention != "dunham":
+            raise FaultlabError(
+                f"{data.name} has only totals by Dunham's stages; leave out --convention"
+            )
+        return replicated.of_dunham(source, data, precision)
+    options.only(source)
+    if data.kind == "interaction":
+        return replicated.of_interaction(source, data)
+    if data.kind == "factorial":
+        return programmers.of_mpeh(source, data)
+    return programmers.of_bahr(source, data)

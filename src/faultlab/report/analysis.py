@@ -1,0 +1,34 @@
+"""What the reports on replicates and on people word alike."""
+
+from faultlab.analysis.equality import ChiSquare
+from faultlab.analysis.programmers.concordance import Concordance
+from faultlab.experiments.fit import Source
+from faultlab.report.document import Block, Text
+from faultlab.report.wording import number
+
+ALPHA = 0.05
+
+
+def p_value(p: float) -> str:
+    """A p-value, without the digits that an approximate test cannot vouch for."""
+    return "<0.0001" if p < 1e-4 else f"{p:.4f}" if p < 1e-3 else number(p, digits=2)
+
+
+def p_clause(p: float) -> str:
+    """Such as "p = 0.025" or "p < 0.0001"."""
+    return f"p = {p_value(p)}".replace("= <", "< ")
+
+
+def chi_square_clause(name: str, test: ChiSquare | Concordance) -> str:
+    """A chi-square test's figures."""
+    return f"{name} = {test.statistic:,.2f}, {test.df} df, {p_clause(test.p_value)}"
+
+
+def missing(what: str, reason: str) -> Text:
+    """In place of a statistic that the data cannot support."""
+    return Text(f"No {what}: {reason}.", "note")
+
+
+def source_notes(source: Source) -> list[Block]:
+    """A data set's citation and gaps, or what was assumed of a table."""
+    return [Text(" ".join(source.notes), "note")] if source.notes else []
