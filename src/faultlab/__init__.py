@@ -17,10 +17,13 @@ if TYPE_CHECKING:
     from faultlab.experiments.check import check as check
     from faultlab.experiments.compare import compare as compare
     from faultlab.experiments.fit import fit as fit
+    from faultlab.experiments.graph.build import graph as graph
     from faultlab.experiments.replay import replay as replay
     from faultlab.experiments.run import run as run
     from faultlab.subject import Subject as Subject
     from faultlab.subject import load as load
+    from faultlab.teaching.grade import grade as grade
+    from faultlab.teaching.handout import handout as handout
 
 _HOMES = {
     "Fault": "corpus.fault",
@@ -32,6 +35,9 @@ _HOMES = {
     "check": "experiments.check",
     "compare": "experiments.compare",
     "fit": "experiments.fit",
+    "graph": "experiments.graph.build",
+    "grade": "teaching.grade",
+    "handout": "teaching.handout",
     "load": "subject",
     "replay": "experiments.replay",
     "run": "experiments.run",

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from faultlab.cli import cases, compare, corpus, fit, report, run
+from faultlab.cli import cases, compare, corpus, fit, graph, report, run, teaching
 from faultlab.errors import FaultlabError
 from faultlab.version import __version__
 
@@ -27,8 +27,11 @@ app.command()(corpus.check)
 app.command()(corpus.new)
 app.command()(run.run)
 app.command()(run.replay)
+app.command()(graph.graph)
 app.command()(cases.cases)
 app.command()(compare.compare)
+app.command()(teaching.handout)
+app.command()(teaching.grade)
 app.command()(report.report)
 app.command()(fit.fit)
 

@@ -1,0 +1,184 @@
+"""Score one student's tests with the pytest plugin, in a process of their own."""
+
+import json
+import os
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from faultlab.errors import FaultlabError
+from faultlab.teaching import monitor
+from faultlab.teaching.limits import Ended, run_watched
+from faultlab.teaching.submissions import Submission, copy_tests
+
+_MOST_LEFT_OUT, _MOST_LISTED = 5, 10
+_SCORE = "score.json"
+_SETTINGS = "[pytest]\npython_files = *.py\n"
+_FOREIGN = (
+    *("PYTEST_", "HYPOTHESIS_", "COVERAGE_", "COV_CORE_"),
+    *("PYTHONWARNINGS", "PYTHONOPTIMIZE", "PYTHONINSPECT", "PYTHONDEVMODE"),
+)
+_ENVIRONMENT = {
+    "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
+    "PYTHONHASHSEED": "0",
+    "PYTHONUTF8": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+}
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Seconds for a whole submission and for one run of one test, and megabytes of memory."""
+
+    timeout: float
+    test_timeout: float
+    memory: int
+
+
+@dataclass(frozen=True)
+class Marks:
+    """`score` is the plugin's JSON, or None if the tests could not be scored."""
+
+    score: dict[str, Any] | None
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Marker:
+    """Setting `cancelled` ends every run that is under way."""
+
+    subject: str
+    faults: tuple[str, ...]
+    corpus: Path | None
+    limits: Limits
+    cancelled: threading.Event
+
+    def mark(self, submission: Submission) -> Marks:
+        """Whatever the submission holds or does, the result is marks."""
+        with tempfile.TemporaryDirectory(prefix="faultlab-", ignore_cleanup_errors=True) as name:
+            try:
+                return self._mark(submission, Path(name).resolve())
+            except FaultlabError as error:
+                return Marks(None, (f"Not scored: {error}.",))
+            except (OSError, ValueError) as error:
+                return Marks(None, (f"Not scored: a file cannot be read ({error}).",))
+
+    def _mark(self, submission: Submission, scratch: Path) -> Marks:
+        deadline = time.monotonic() + self.limits.timeout
+        left_out: list[str] = []
+        notes: list[str] = []
+        while True:
+            # A new copy each time, because tests may change the files around them.
+            folder = scratch / str(len(left_out))
+            files = copy_tests(submission, self.subject, folder / "work")
+            if not files:
+                raise FaultlabError("there is no test file; expected a .py file with def test_...")
+            (folder / monitor.PLAN).write_text(json.dumps({"files": files, "left_out": left_out}))
+            watch = _Watch(self, folder, deadline)
+            ended = run_watched(self._command(folder, files), folder / "work", _env(folder), watch)
+            if score := _score(folder):
+                return Marks(score, (*notes, *_test_notes(score, folder)))
+            step, why = watch.step()[1], ended.stopped or _why_ended(ended, folder)
+            if not step or step in left_out or watch.final or len(left_out) == _MOST_LEFT_OUT:
+                return Marks(None, (*notes, f"Not scored: {_shown(step) or 'pytest'} {why}."))
+            left_out.append(step)
+            notes.append(f"{_shown(step)} was left out: it {why}.")
+
+    def _command(self, folder: Path, files: list[str]) -> list[str]:
+        work = folder / "work"
+        homes = dict.fromkeys(["."] + [Path(file).parent.as_posix() for file in files])
+        paths = " ".join(json.dumps(f"work/{home}", ensure_ascii=False) for home in homes)
+        (folder / "pytest.ini").write_text(f"{_SETTINGS}pythonpath = {paths}\n", encoding="utf-8")
+        return [
+            *(sys.executable, "-P", "-m", "pytest", "-c", str(folder / "pytest.ini")),
+            *(f"--rootdir={work}", f"--confcutdir={work}", "--import-mode=importlib"),
+            *("-p", "faultlab.plugin", "-p", monitor.__name__, "-p", "_hypothesis_pytestplugin"),
+            *("-p", "no:cacheprovider", "--capture=no", "--tb=short", "-q"),
+            *("--continue-on-collection-errors", f"--faults={','.join(self.faults)}"),
+            f"--faults-json={folder / _SCORE}",
+            *([f"--faults-corpus={self.corpus}"] if self.corpus else []),
+            ".",
+        ]
+
+
+class _Watch:
+    """Objects when a limit is passed. `final` is set if there is no point in another attempt."""
+
+    def __init__(self, marker: Marker, folder: Path, deadline: float) -> None:
+        self.marker, self.folder, self.deadline = marker, folder, deadline
+        self.last, self.since, self.final = self.step(), time.monotonic(), False
+
+    def step(self) -> tuple[str, str]:
+        """The number and the name of the step that is under way."""
+        try:
+            number, _, name = (self.folder / monitor.STEP).read_text().strip().partition(" ")
+        except (OSError, ValueError):
+            return "", ""
+        return number, name
+
+    def __call__(self, memory: int) -> str:
+        limits, now = self.marker.limits, time.monotonic()
+        if (step := self.step()) != self.last:
+            self.last, self.since = step, now
+        if now > self.deadline or self.marker.cancelled.is_set():
+            self.final = True
+            return f"was still running at the time limit of {limits.timeout:g} s for all tests"
+        if memory > limits.memory * 2**20:
+            return f"used more than the memory limit of {limits.memory:,} MB"
+        if step[1] and now - self.since > limits.test_timeout:
+            return f"ran past the time limit of {limits.test_timeout:g} s"
+        # A thread that a test left running would keep the process alive.
+        return "had finished" if _score(self.folder) else ""
+
+
+def _env(folder: Path) -> dict[str, str]:
+    (folder / "tmp").mkdir()
+    kept = {key: value for key, value in os.environ.items() if not key.startswith(_FOREIGN)}
+    return kept | _ENVIRONMENT | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder / "tmp"))
+
+
+def _score(folder: Path) -> dict[str, Any] | None:
+    try:
+        return dict(json.loads((folder / _SCORE).read_bytes()))
+    except (OSError, ValueError):
+        return None
+
+
+def _shown(step: str) -> str:
+    return str(json.loads(step)) if 0 < len(step) < 200 else step[1:200]
+
+
+def _why_ended(ended: Ended, folder: Path) -> str:
+    lines = ended.tail.replace(f"{folder / 'work'}{os.sep}", "").strip().splitlines()
+    if ended.code == 4 and lines:  # pytest could not start, and has said why.
+        said = dict.fromkeys((lines[0], lines[-1].removeprefix("E ").strip()))
+        return f"did not start: {' '.join(said)[:300].rstrip('.')}"
+    return f"ended the process with exit code {ended.code}"
+
+
+def _test_notes(score: dict[str, Any], folder: Path) -> Iterator[str]:
+    path = folder / monitor.NOTES
+    lines = path.read_text().splitlines() if path.exists() else []
+    errors = dict(map(json.loads, reversed(lines)))
+    # A file that fails to import only under a fault has caught it, and is no problem.
+    for file in score["failing_tests"]:
+        if file in errors:
+            yield f"{file} was left out: it does not import. {errors[file]}"
+    if failing := [test for test in score["failing_tests"] if test not in errors]:
+        yield f"These fail on the correct program and earn nothing: {_listed(failing)}."
+    if unstable := score["unstable_tests"]:
+        yield f"These do not pass every time and earn nothing: {_listed(unstable)}."
+    if not score["tests"]:
+        yield "No test was run."
+    elif not score["called"]:
+        yield "No test calls the program. Import it as the starter test does."
+
+
+def _listed(tests: list[str]) -> str:
+    more = f" and {len(tests) - _MOST_LISTED:,} more" if len(tests) > _MOST_LISTED else ""
+    return ", ".join(test[:200] for test in tests[:_MOST_LISTED]) + more
