@@ -41,7 +41,7 @@ class Branches:
         self.every = sum(self._bits[arc] for arc in branches)
         self._partners = self._sharing(branches, decision_variables(ast.parse(text)))
         self._copy = Instrumented(program, ast.parse(text), {})
-        self._tracer = _Tracer(self._copy.file)
+        self._tracer = Tracer(self._copy.file)
         self._on_import = self._watch(self._copy.load)[1]
 
     def _branches(self, config: CoverageConfig) -> list[Arc]:
@@ -70,10 +70,14 @@ class Branches:
 
     def _watch(self, call: Callable[[], Result]) -> tuple[Result, int]:
         result, traced = self._tracer.trace(call)
+        return result, self.bits(traced)
+
+    def bits(self, traced: set[Arc]) -> int:
+        """The arcs that a `Tracer` saw in any copy of the program."""
         for arc in traced - self._traced.keys():
             meant = self._parser.translate_arcs([arc])
             self._traced[arc] = sum(self._bits.get(each, 0) for each in meant)
-        return result, sum(set(map(self._traced.__getitem__, traced)))
+        return sum(set(map(self._traced.__getitem__, traced)))
 
     def pairs(self, taken: int) -> int:
         """As bits, the pairs of branches that share a variable and are both in `taken`."""
@@ -88,7 +92,7 @@ class Branches:
         return [(arc[0], self._parser.missing_arc_description(*arc)) for arc in arcs]
 
 
-class _Tracer:
+class Tracer:
     """A collector for one file, and the store that it reports to. It pauses any outer one."""
 
     def __init__(self, file: str) -> None:
