@@ -42,11 +42,13 @@ def conduct(
     settings: Any,
     digests: dict[str, str],
     context: dict[str, Any],
+    sequel: tuple[int, Callable[[Record], Callable[[int], Any]]] | None = None,
     **running: Unpack[Running],
 ) -> Record:
     """Run `work` on the unit numbers below `units` that are not stored yet.
 
-    Results pass through JSON, so a fresh record and a stored one are analysed alike.
+    Results pass through JSON, so a fresh record and a stored one are analysed alike. With
+    `sequel`, the units from its number on get the work that it makes from the earlier results.
     """
     if unknown := running.keys() - Running.__optional_keys__:
         raise TypeError(f"{experiment}() got an unexpected keyword argument {min(unknown)!r}")
@@ -57,16 +59,22 @@ def conduct(
         record.results.update(store.begin(out, record, overwrite=running.get("overwrite", False)))
     progress = running.get("progress") or (lambda done, total: None)
     progress(len(record.results), units)
-    missing = [unit for unit in range(units) if unit not in record.results]
-    if not missing:
-        return record
-    results = spread(lambda unit: to_json(work(unit)), missing, jobs=jobs, scheduler=scheduler)
-    with closing(results):
-        for unit, result in results:
-            if out is not None:
-                store.save(out, unit, result)
-            record.results[unit] = json.loads(result)
-            progress(len(record.results), units)
+
+    def complete(work: Callable[[int], Any], stop: int) -> None:
+        missing = [unit for unit in range(stop) if unit not in record.results]
+        if not missing:
+            return
+        results = spread(lambda unit: to_json(work(unit)), missing, jobs=jobs, scheduler=scheduler)
+        with closing(results):
+            for unit, result in results:
+                if out is not None:
+                    store.save(out, unit, result)
+                record.results[unit] = json.loads(result)
+                progress(len(record.results), units)
+
+    complete(work, sequel[0] if sequel else units)
+    if sequel:
+        complete(sequel[1](record), units)
     return record
 
 
