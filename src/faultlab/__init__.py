@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from faultlab.experiments.compare import compare as compare
     from faultlab.experiments.fit import fit as fit
     from faultlab.experiments.graph.build import graph as graph
+    from faultlab.experiments.mutation.study import mutate as mutate
     from faultlab.experiments.replay import replay as replay
     from faultlab.experiments.run import run as run
     from faultlab.subject import Subject as Subject
@@ -39,6 +40,7 @@ _HOMES = {
     "grade": "teaching.grade",
     "handout": "teaching.handout",
     "load": "subject",
+    "mutate": "experiments.mutation.study",
     "replay": "experiments.replay",
     "run": "experiments.run",
 }

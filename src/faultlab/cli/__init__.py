@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from faultlab.cli import cases, compare, corpus, fit, graph, report, run, teaching
+from faultlab.cli import cases, compare, corpus, fit, graph, mutate, report, run, teaching
 from faultlab.errors import FaultlabError
 from faultlab.version import __version__
 
@@ -30,6 +30,7 @@ app.command()(run.replay)
 app.command()(graph.graph)
 app.command()(cases.cases)
 app.command()(compare.compare)
+app.command()(mutate.mutate)
 app.command()(teaching.handout)
 app.command()(teaching.grade)
 app.command()(report.report)

@@ -1,6 +1,5 @@
 """`faultlab run` and `faultlab replay`."""
 
-from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
@@ -55,7 +54,9 @@ def run(
 
 
 def replay(
-    file: Annotated[Path, Argument(metavar="FILE", help="A run stored with --out.")],
+    source: Annotated[
+        str, Argument(metavar="SOURCE", help="A file stored with --out, or a subject.")
+    ],
     replicate: Annotated[
         int | None, Option("--replicate", metavar="N", help="The replicate, counted from 1.")
     ] = None,
@@ -63,15 +64,30 @@ def replay(
         int | None, Option("--case", metavar="N", help="The case, counted from 1.")
     ] = None,
     faults: o.Faults = None,
+    method: Annotated[
+        str | None, Option("--method", metavar="METHOD", help="The source of cases.")
+    ] = None,
+    seed: Annotated[
+        int | None, Option("--seed", metavar="N", help="With a subject: the seed of its cases.")
+    ] = None,
     corpus: o.Corpus = None,
     json: o.Json = False,
 ) -> None:
-    """Rerun a recorded discovery and show both outcomes.
+    """Rerun a recorded case and show both outcomes.
 
-    It takes the first discovery that has the given replicate, case and fault.
+    From a run or a comparison it takes the first discovery that fits the options. From a graph or
+    a subject it takes case --case, on the variant with --faults.
     """
     from faultlab.experiments.replay import replay
     from faultlab.report.corpus import replay_document
 
-    result = replay(file, replicate=replicate, case=case, faults=faults, corpus=corpus)
+    result = replay(
+        source,
+        replicate=replicate,
+        case=case,
+        faults=faults,
+        method=method,
+        seed=seed,
+        corpus=corpus,
+    )
     Output(json).deliver(result, replay_document(result))

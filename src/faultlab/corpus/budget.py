@@ -6,7 +6,8 @@ one call to another, which keeps shared execution exact.
 
 import ast
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
+from types import GeneratorType
 from typing import Any, TypeVar
 
 DEFAULT_STEP_BUDGET = 100_000
@@ -14,7 +15,8 @@ DEFAULT_STEP_BUDGET = 100_000
 FOR_STEP_BUDGET = 1_000_000
 
 _Node = TypeVar("_Node", bound=ast.AST)
-_SIZED = frozenset({tuple, list, str, dict, set, frozenset})
+# A generator is finite because its own loops have budgets.
+_FINITE = frozenset({tuple, list, str, dict, set, frozenset, GeneratorType})
 
 
 class Hang(BaseException):
@@ -30,15 +32,16 @@ def _hang(steps: int) -> Hang:
 
 
 def _bounded(items: Iterable[Any], steps: int) -> Iterable[Any]:
-    if type(items) in _SIZED or (type(items) is range and not items[steps:]):
+    if type(items) in _FINITE or (type(items) is range and not items[steps:]):
         return items
-    return _at_most(iter(items), steps)
+    rest = iter(items)
+    return chain(islice(rest, steps), _overrun(rest, steps))
 
 
-def _at_most(items: Iterator[Any], steps: int) -> Iterator[Any]:
-    yield from islice(items, steps)
-    for _ in items:
+def _overrun(rest: Iterator[Any], steps: int) -> Iterator[Any]:
+    for _ in rest:
         raise _hang(steps)
+    yield from ()
 
 
 # What code from `budgeted` needs among its globals. Dunder names escape mangling in classes.

@@ -24,7 +24,8 @@ class SourceFile:
         tree = ast.parse(self.text, self.file)
         if steps is not None:
             budgeted(tree, steps)
-        return compile(tree, self.file, "exec", flags, dont_inherit=True)
+        code: CodeType = compile(tree, self.file, "exec", flags, dont_inherit=True)
+        return code
 
     def load(self, name: str, *, steps: int | None = None) -> ModuleType:
         """Run the text as a new module, which tracebacks and debuggers can show."""

@@ -16,6 +16,7 @@ _STATELESS_DECORATORS = {"property", "staticmethod", "classmethod", "dataclass",
 def may_hold_state(text: str) -> bool:
     """Whether anything outside a call's arguments and locals could be changed by the call."""
     tree = ast.parse(text)
+    _inline_records(tree)
     tables = set()
     for statement in _module_level(tree.body):
         match statement:
@@ -29,6 +30,16 @@ def may_hold_state(text: str) -> bool:
             case ast.For() | ast.While() | ast.With() | ast.Try() | ast.AugAssign() | ast.If():
                 return True
     return any(_changes_state(node, tables) for node in ast.walk(tree))
+
+
+def _inline_records(tree: ast.Module) -> None:
+    """Making one of the program's own NamedTuples is as harmless as making a tuple."""
+    classes = [node for node in tree.body if isinstance(node, ast.ClassDef)]
+    records = {c.name for c in classes if [ast.unparse(b) for b in c.bases] == ["NamedTuple"]}
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Call) and getattr(node.func, "id", None) in records:
+            items = [*node.args, *(keyword.value for keyword in node.keywords)]
+            node.func, node.args = ast.Name("tuple", ast.Load()), [ast.Tuple(items, ast.Load())]
 
 
 def _module_level(body: list[ast.stmt]) -> Iterator[ast.stmt]:

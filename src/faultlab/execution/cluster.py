@@ -45,9 +45,9 @@ def spread_over_cluster(
         finished = dask.as_completed(futures, loop=client.loop)
         del futures
         for future in finished:
-            unit, result, error = future.result()
-            if error:
-                raise error
+            unit, result, refusal = future.result()
+            if refusal:
+                raise refusal
             yield unit, result
 
 

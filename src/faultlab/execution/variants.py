@@ -1,13 +1,15 @@
 """Plain runs of any variant of one subject."""
 
 from collections.abc import Callable
-from functools import cache, lru_cache
+from functools import lru_cache, partial
 
 from faultlab.corpus.fault import Case
 from faultlab.corpus.seeded import SeededProgram
 from faultlab.corpus.state import may_hold_state
 from faultlab.errors import FaultlabError
 from faultlab.execution.outcome import Entry, Outcome, agree, execute, pack
+
+_KEPT = 1_100
 
 
 class InvalidCase(FaultlabError):
@@ -22,27 +24,22 @@ class Variants:
         everything = (1 << len(subject.faults)) - 1
         texts = (subject.variant_source(subject.ids(bits)).text for bits in {0, everything})
         self.stateful = any(map(may_hold_state, texts))
-        self.entry = lru_cache(maxsize=512)(self._build)
-
-    def _build(self, present: int) -> Entry:
-        def build() -> Entry:
-            entry: Entry = self.subject.assembly.namespace(present)[self.subject.entry]
-            return entry
-
-        def fresh(**case: object) -> object:
-            return build()(**case)
-
-        def lazy(**case: object) -> object:
-            return built()(**case)
-
-        # Module-level code is the variant's too, so it runs inside the call and may crash there.
-        # A program with state starts anew each time, so that no case affects another.
-        built = cache(build)
-        return fresh if self.stateful else lazy
+        self._entries: dict[int, Entry] = {}
 
     def outcome(self, packed: bytes, present: int) -> Outcome:
         """What one variant does with a packed case."""
-        return execute(self.entry(present), packed, present)
+        entry = self._entries.get(present) or partial(self._first_call, present)
+        return execute(entry, packed, present)
+
+    def _first_call(self, present: int, /, **case: object) -> object:
+        """Module-level code is the variant's too, so it runs, and may crash, inside the call."""
+        entry = self.subject.assembly.namespace(present)[self.subject.entry]
+        # A program with state starts anew each time, so that no case affects another.
+        if not self.stateful:
+            if len(self._entries) >= _KEPT:
+                self._entries.clear()
+            self._entries[present] = entry
+        return entry(**case)
 
     def expected(self, packed: bytes) -> Outcome:
         """What the correct program does with a packed case, which must be valid."""

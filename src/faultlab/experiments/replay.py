@@ -2,17 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cache
+from itertools import islice
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from faultlab.corpus.fault import Case, Fault
-from faultlab.corpus.seeded import Selection
+from faultlab.corpus.location import subject_names
+from faultlab.corpus.seeded import Selection, selection_names
 from faultlab.errors import FaultlabError, require_at_least
 from faultlab.execution.outcome import Outcome, agree
 from faultlab.execution.workers import in_worker
+from faultlab.experiments.comparison import place_of, settings_of
 from faultlab.experiments.discoveries import read_replicate
-from faultlab.experiments.replicate import Discovery
 from faultlab.experiments.store import Record, read_record
 from faultlab.files import StrPath
+from faultlab.methods import profiles
 from faultlab.plain import plain
 from faultlab.subject import Subject, load
 
@@ -42,6 +47,7 @@ class Replay:
     """A recorded case, run again. `faults` are those that were discovered at it."""
 
     subject: str
+    method: str
     replicate: int
     case: int
     faults: tuple[str, ...]
@@ -61,7 +67,7 @@ def contrast(subject: Subject, case: Case, present: Sequence[str]) -> Contrast:
 
 def _shown(outcome: Outcome) -> Shown:
     is_result = outcome.kind == "result"
-    fields = _fields(outcome.value, "") if is_result else {outcome.kind: outcome.value}
+    fields = _fields(outcome.value, "") if is_result else {str(outcome.kind): outcome.value}
     return Shown(outcome.kind, plain(outcome.value), fields)
 
 
@@ -86,28 +92,100 @@ def show(fault: str, *, corpus: StrPath | None = None) -> tuple[Fault, Contrast]
 
 
 def replay(
-    path: StrPath,
+    source: StrPath,
     *,
     replicate: int | None = None,
     case: int | None = None,
     faults: Selection | None = None,
+    method: str | None = None,
+    seed: int | None = None,
     corpus: StrPath | None = None,
 ) -> Replay:
-    """Run again the first discovery of a stored run that has this replicate, case and fault."""
+    """Run one case of a stored experiment again.
+
+    Of a run or a comparison, it is the first discovery that has this replicate, case, fault and
+    method. Of a graph, it is the usage case `case` on the variant with `faults`; a subject's name
+    with a `seed` stands for a graph that was not stored.
+    """
     require_at_least(1, replicate=replicate, case=case)
-    record = read_record(path, experiment="run")
-    subject = _recorded_subject(record, record.settings["subject"], path, corpus)
-    wanted = None if faults is None else {fault.id for fault in subject.study(faults)}
-    discoveries = [found for r in record.ordered() for found in read_replicate(r).discoveries]
-    found = _choose(discoveries, replicate, case, wanted, path)
-    if record.settings["isolated"]:
-        present = [next(f for f in found.faults if wanted is None or f in wanted)]
+    if not Path(source).is_file() and str(source).lower() in map(str.lower, subject_names(corpus)):
+        subject = load(str(source), corpus=corpus)
+        present = subject.faults if faults is None else subject.select(faults)
+        return _drawn(subject, method or "usage", seed or 0, replicate or 1, case, present)
+    record = read_record(source)
+    if seed is not None:
+        raise FaultlabError(f"{source} has its own seed; leave out --seed")
+    if record.experiment == "graph":
+        settings = record.settings
+        subject = _recorded_subject(record, settings["subject"], source, corpus)
+        present = subject.select(settings["faults"] if faults is None else faults)
+        present = subject.select([*present, *settings["unknown"]])
+        return _drawn(subject, "usage", settings["seed"], 1, case, present)
+    if record.experiment not in ("run", "compare"):
+        raise FaultlabError(f"{source} was stored by '{record.experiment}', which records no cases")
+    return _discovered(record, source, _Wanted(replicate, case, faults, method), corpus)
+
+
+def _drawn(
+    subject: Subject,
+    method: str,
+    seed: int,
+    replicate: int,
+    case: int | None,
+    present: Sequence[Fault],
+) -> Replay:
+    if case is None:
+        raise FaultlabError("name the case to replay, as in --case 1")
+    if method in subject.profiles:
+        require_at_least(0, seed=seed)
+        cases = profiles.draw(subject, method, seed, replicate, skip=case - 1)
     else:
-        earlier = (d for d in discoveries if d.replicate == found.replicate and d.case < found.case)
-        repaired = {fault for discovery in earlier for fault in discovery.faults}
-        present = [fault for fault in record.settings["faults"] if fault not in repaired]
-    both = contrast(subject, found.input, present)
-    return Replay(subject.name, found.replicate, found.case, found.faults, both)
+        cases = islice(subject.cases(method, seed=seed, replicate=replicate), case - 1, None)
+    if (drawn := next(cases, None)) is None:
+        raise FaultlabError(f"method '{method}' ends before case {case}")
+    both = contrast(subject, drawn, [fault.id for fault in present])
+    return Replay(subject.name, method, replicate, case, (), both)
+
+
+class _Wanted(NamedTuple):
+    replicate: int | None
+    case: int | None
+    faults: Selection | None
+    method: str | None
+
+
+def _discovered(record: Record, path: StrPath, wanted: _Wanted, corpus: StrPath | None) -> Replay:
+    settings = record.settings
+    subjects = cache(lambda name: _recorded_subject(record, name, path, corpus))
+    hint = ""
+    for unit, result in sorted(record.results.items()):
+        if record.experiment == "run":
+            name, method, replicate = settings["subject"], settings["method"], unit + 1
+        else:
+            name, method, replicate = place_of(settings_of(record), unit)
+        if wanted.replicate not in (None, replicate) or wanted.method not in (None, method):
+            continue
+        discoveries = read_replicate(result).discoveries
+        cases = ", ".join(str(found.case) for found in discoveries)
+        hint = hint or (cases and f"; replicate {replicate} has them at cases {cases}")
+        sought = _sought(subjects(name), wanted.faults, settings.get("subjects", [name]))
+        present = list(settings["faults"])
+        for found in discoveries:
+            matches = [fault for fault in found.faults if fault in sought]
+            if matches and wanted.case in (None, found.case):
+                alone = settings.get("isolated", True)
+                both = contrast(subjects(name), found.input, matches[:1] if alone else present)
+                return Replay(name, method, replicate, found.case, found.faults, both)
+            present = [fault for fault in present if fault not in found.faults]
+    raise FaultlabError(f"{path} holds no such discovery{hint}")
+
+
+def _sought(subject: Subject, faults: Selection | None, subjects: Sequence[str]) -> set[str]:
+    """This subject's share of the wanted faults, which may name a comparison's other subjects."""
+    others = {name.lower() for name in subjects} - {subject.name.lower()}
+    names = ["all"] if faults is None else selection_names(faults)
+    own = [name for name in names if name.partition("/")[0] not in others]
+    return {fault.id for fault in subject.select(own)}
 
 
 def _recorded_subject(record: Record, name: str, path: StrPath, corpus: StrPath | None) -> Subject:
@@ -118,24 +196,3 @@ def _recorded_subject(record: Record, name: str, path: StrPath, corpus: StrPath 
             f" now {subject.digest}. Point --corpus at the version that made the run"
         )
     return subject
-
-
-def _choose(
-    discoveries: list[Discovery],
-    replicate: int | None,
-    case: int | None,
-    faults: set[str] | None,
-    path: StrPath,
-) -> Discovery:
-    near = [found for found in discoveries if replicate in (None, found.replicate)]
-    for found in near:
-        if case in (None, found.case) and (faults is None or faults.intersection(found.faults)):
-            return found
-    if not near:
-        where = "" if replicate is None else f" in replicate {replicate}"
-        raise FaultlabError(f"{path} holds no discovery{where}")
-    first = near[0].replicate
-    cases = ", ".join(str(found.case) for found in near if found.replicate == first)
-    raise FaultlabError(
-        f"{path} holds no such discovery; replicate {first} has them at cases {cases}"
-    )

@@ -78,7 +78,7 @@ def debug(trial: Trial) -> Replicate:
     present = subject.bits(trial.faults)
     rng = generator(trial.seed, trial.replicate, 0)
     judge = Judge(subject, [present])
-    discoveries = []
+    discoveries: list[Discovery] = []
     numbered = trial.numbered_cases()
     number, start = 0, process_time()
     try:
@@ -110,7 +110,7 @@ def time_alone(trial: Trial, *, cpu_seconds: float | None = None) -> Replicate:
     subject, variants = trial.subject, variants_of(trial.subject)
     judge = Judge(subject, [subject.bits(fault) for fault in trial.faults])
     waiting = judge.everyone
-    discoveries = []
+    discoveries: list[Discovery] = []
     numbered = trial.numbered_cases()
     done, seconds, start = 0, 0.0, process_time()
     for number, case in numbered:

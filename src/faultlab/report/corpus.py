@@ -62,7 +62,17 @@ def catalogue_document(catalogue: Catalogue) -> Document:
         ]
         for f in catalogue.faults
     ]
-    columns = ["id", "title", "origin", "category", "sources", "failures", "cases", "rate", "published"]
+    columns = [
+        "id",
+        "title",
+        "origin",
+        "category",
+        "sources",
+        "failures",
+        "cases",
+        "rate",
+        "published",
+    ]
     return Document(
         f"{subject.name}: {count(subject.faults, 'fault')}",
         f"{subject.summary}\n{subject.lines} lines, McCabe complexity {subject.mccabe},"
@@ -99,7 +109,7 @@ def replay_document(replay: Replay) -> Document:
     """A recorded case, with both outcomes."""
     found = f"Discovered: {', '.join(replay.faults)}\n" if replay.faults else ""
     return Document(
-        f"{replay.subject}: replicate {replay.replicate}, case {replay.case:,}",
+        f"{replay.subject}: {replay.method}, replicate {replay.replicate}, case {replay.case:,}",
         f"{found}Present: {', '.join(replay.contrast.present) or 'no faults'}",
         [Heading("Case"), *_contrast_blocks(replay.contrast)],
     )

@@ -44,8 +44,11 @@ def _by_rate(faults: Sequence[FaultRate]) -> list[FaultRate]:
     return sorted(faults, key=lambda fault: -(fault.rate or 0))
 
 
-def stage_blocks(stages: Sequence[StageRate], trend: Trend | None) -> list[Block]:
-    """The stages' plot and table, and their trend in words."""
+def stage_blocks(
+    stages: Sequence[StageRate], trend: Trend | None, *, by_fault: bool = False
+) -> list[Block]:
+    """The stages' plot and table, and their trend in words. `by_fault` is as in `stage_rates`."""
+    counted = "faults repaired" if by_fault else "repair steps made"
     rows: list[list[Cell]] = [
         [
             *(stage.stage, stage.failures, stage.cases, stage.rate),
@@ -59,7 +62,7 @@ def stage_blocks(stages: Sequence[StageRate], trend: Trend | None) -> list[Block
         " for a stage without failures."
     )
     return [
-        Figure("stage-rates", caption, lambda canvas: _draw_stages(canvas, stages, trend)),
+        Figure("stage-rates", caption, lambda canvas: _draw_stages(canvas, stages, trend, counted)),
         Table(["Stage", "Failures", "Cases", "Rate", "95% interval", "Trend"], "rrrrrr", rows),
         Text(_trend_sentence(trend)),
     ]
@@ -77,7 +80,9 @@ def _trend_sentence(trend: Trend | None) -> str:
     )
 
 
-def _draw_stages(canvas: "Canvas", stages: Sequence[StageRate], trend: Trend | None) -> None:
+def _draw_stages(
+    canvas: "Canvas", stages: Sequence[StageRate], trend: Trend | None, counted: str
+) -> None:
     axes = canvas.subplots()
     seen = [stage for stage in stages if stage.failures]
     unseen = [stage for stage in stages if not stage.failures]
@@ -94,7 +99,7 @@ def _draw_stages(canvas: "Canvas", stages: Sequence[StageRate], trend: Trend | N
         axes.plot(
             ends, np.exp(trend.intercept + trend.slope * ends), "--", color=plots.RED, label=label
         )
-    axes.set(xlabel="Stage (repair steps made)", ylabel="Failures per case", yscale="log")
+    axes.set(xlabel=f"Stage ({counted})", ylabel="Failures per case", yscale="log")
     axes.locator_params(axis="x", integer=True)
     axes.legend()
 
@@ -141,10 +146,6 @@ def discovery_figures(
             axes.set(xscale="log", xlim=(1, end), ylim=(-4, 104), yticks=[0, 50, 100])
             axes.set_xticks(100.0 ** np.arange(int(math.log(end, 100) + 1e-9) + 1))
             axes.minorticks_off()
-            axes.tick_params(labelsize=9)
-        for spare in range(len(shown), len(panels)):
-            panels[spare].set_visible(False)
-            panels[spare - columns].tick_params(labelbottom=True)
         canvas.supxlabel("Cases run", fontsize=11)
         canvas.supylabel("Found (% of replicates)", fontsize=11)
 

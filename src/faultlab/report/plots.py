@@ -2,9 +2,15 @@
 
 import io
 import warnings
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from faultlab.report.document import Figure
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure as Canvas
+
+PANEL_COLUMNS = 5
 
 # Okabe and Ito's palette, which readers with any colour vision can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
@@ -29,6 +35,17 @@ _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "text.parse_math": False,  # A dollar sign in a user's text is a dollar sign.
 }
+
+
+def panels(canvas: "Canvas", count: int) -> list["Axes"]:
+    """Small plots with shared axes, five to a row."""
+    columns = min(count, PANEL_COLUMNS)
+    grid = canvas.subplots(-(-count // columns), columns, sharex=True, sharey=True, squeeze=False)
+    every = list(grid.flatten())
+    for place, axes in enumerate(every):
+        axes.set_visible(place < count)
+        axes.tick_params(labelsize=9, labelbottom=place + columns >= count)
+    return every[:count]
 
 
 def to_svg(plot: Figure) -> str:

@@ -55,3 +55,8 @@ def provenance(version: str, digests: Mapping[str, str]) -> str:
     """The footer of an experiment's report."""
     inputs = ", ".join(f"{name} {digest}" for name, digest in digests.items())
     return f"Measured by faultlab {version}. Digests: {inputs}."
+
+
+def fault_number(fault: str) -> str:
+    """A fault's id without its subject."""
+    return fault.rpartition("/")[2]

@@ -1,0 +1,82 @@
+"""`faultlab graph`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from faultlab.cli import options as o
+from faultlab.cli.output import Output, progress_bar
+from faultlab.errors import FaultlabError
+
+
+def graph(
+    subject: o.SubjectName,
+    faults: o.Faults = None,
+    cases: o.Cases = 10_000,
+    unknown: Annotated[
+        str | None,
+        Option(
+            metavar="IDS",
+            help="Leave these faults in every variant, and judge against the best known one.",
+        ),
+    ] = None,
+    levels: Annotated[
+        str | None,
+        Option(metavar="N,N", help="A partial graph: the variants after this many repairs."),
+    ] = None,
+    path: Annotated[
+        list[str] | None, Option(metavar="IDS", help="An order of repairs to follow. Repeatable.")
+    ] = None,
+    vote: Annotated[
+        list[str] | None,
+        Option(metavar="IDS", help="The faults of one version in an N-version vote. Repeatable."),
+    ] = None,
+    fail_set: Annotated[
+        list[str] | None,
+        Option(metavar="IDS", help="List the cases on which this variant fails. Repeatable."),
+    ] = None,
+    seed: o.Seed = 0,
+    corpus: o.Corpus = None,
+    jobs: o.Jobs = None,
+    scheduler: o.Scheduler = None,
+    out: o.Out = None,
+    overwrite: o.Overwrite = False,
+    html: o.Html = None,
+    csv: o.Csv = None,
+    json: o.Json = False,
+) -> None:
+    """Measure every partly repaired variant: the debugging graph.
+
+    The full graph takes up to 16 faults. For more, choose --levels or a --path. The CSV has one
+    row for each variant.
+    """
+    from faultlab.experiments.graph.build import graph
+    from faultlab.report.graph import graph_document
+
+    output = Output(json, html, csv, keep=[out])
+    with progress_bar("blocks of cases", out) as progress:
+        result = graph(
+            subject,
+            faults=faults,
+            cases=cases,
+            seed=seed,
+            unknown=unknown or (),
+            levels=None if levels is None else _levels(levels),
+            paths=path or (),
+            votes=vote or (),
+            fail_sets=fail_set or (),
+            corpus=corpus,
+            jobs=jobs,
+            scheduler=scheduler,
+            out=out,
+            overwrite=overwrite,
+            progress=progress,
+        )
+    output.deliver(result, graph_document(result))
+
+
+def _levels(text: str) -> list[int]:
+    try:
+        return [int(level) for level in text.split(",")]
+    except ValueError:
+        raise FaultlabError(f"--levels is '{text}'; expected numbers, as in 1,2,9") from None

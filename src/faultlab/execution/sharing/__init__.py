@@ -1,0 +1,1 @@
+"""Shared execution: one case on many variants, for little more than the price of one."""

@@ -1,0 +1,1 @@
+"""The debugging graph: the reliability of every partly repaired variant (Hoppa 1995)."""
