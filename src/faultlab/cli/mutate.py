@@ -1,0 +1,74 @@
+"""`faultlab mutate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from faultlab.cli import options as o
+from faultlab.cli.output import Output, progress_bar
+
+
+def mutate(
+    subject: o.SubjectName,
+    tests: Annotated[
+        Path | None, Argument(metavar="[TESTS]", help="A pytest file or folder.")
+    ] = None,
+    method: Annotated[
+        str | None,
+        Option("--method", metavar="METHOD", help="Use its cases as tests. [default: usage]"),
+    ] = None,
+    cases: Annotated[
+        int | None,
+        Option("--cases", metavar="N", help="The most cases to take from it. [default: 100]"),
+    ] = None,
+    pool: Annotated[
+        int, Option("--pool", metavar="N", help="Cases to try survivors against; 0 for none.")
+    ] = 2_000,
+    faults: o.Faults = None,
+    seed: o.Seed = 0,
+    corpus: o.Corpus = None,
+    jobs: o.Jobs = None,
+    scheduler: o.Scheduler = None,
+    out: o.Out = None,
+    overwrite: o.Overwrite = False,
+    html: o.Html = None,
+    csv: o.Csv = None,
+    stryker: Annotated[
+        Path | None,
+        Option("--stryker", metavar="FILE", help="Write a Stryker mutation-testing report."),
+    ] = None,
+    json: o.Json = False,
+) -> None:
+    """Run mutmut's mutants and the real faults against the same tests.
+
+    It gives both full matrices, tries the survivors against a pool of cases, and measures how
+    well the mutants stand in for the faults. The CSV has one row for each mutant and each fault,
+    and one column for each test.
+    """
+    from faultlab.experiments.mutation.study import mutate
+    from faultlab.files import write_text
+    from faultlab.plain import to_json
+    from faultlab.report.mutation import mutation_document
+    from faultlab.report.stryker import stryker_report
+
+    output = Output(json, html, csv, also=[stryker], keep=[out, tests, method])
+    with progress_bar("batches", out) as progress:
+        study = mutate(
+            subject,
+            tests,
+            method=method,
+            cases=cases,
+            pool=pool,
+            faults=faults,
+            seed=seed,
+            corpus=corpus,
+            jobs=jobs,
+            scheduler=scheduler,
+            out=out,
+            overwrite=overwrite,
+            progress=progress,
+        )
+    if stryker:
+        write_text(stryker, to_json(stryker_report(study)))
+    output.deliver(study, mutation_document(study))

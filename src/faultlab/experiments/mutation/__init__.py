@@ -1,0 +1,1 @@
+"""Mutation studies: kill matrices of mutants and real faults, from the same tests."""

@@ -1,0 +1,182 @@
+"""Cases as tests: a method's own, and the pool against which survivors are tried."""
+
+import json
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cache, cached_property, partial
+from itertools import islice
+
+from faultlab.corpus.fault import Case, Fault
+from faultlab.corpus.seeded import SeededProgram
+from faultlab.errors import FaultlabError
+from faultlab.execution import backstop
+from faultlab.execution.judge import members
+from faultlab.execution.outcome import Entry, Outcome, agree, execute, pack
+from faultlab.execution.variants import InvalidCase, require_valid, variants_of
+from faultlab.experiments.mutation.bench import (
+    Baseline,
+    Row,
+    body_lines,
+    lines_in,
+    reaching,
+    transposed,
+)
+from faultlab.experiments.mutation.mutant import Mutation
+from faultlab.methods.method import Method, digest_of
+from faultlab.methods.registry import find_method
+
+# The most of the pool that each method may fill, in this order. Hypothesis is slow to draw.
+POOL_SHARES = {"black-box": 0.3, "white-box": 0.1, "hypothesis": 0.05, "guided": 0.3, "usage": 1.0}
+
+Arcs = set[tuple[int, int]]
+
+
+@dataclass(frozen=True)
+class CaseBench:
+    """A case kills a mutant whose outcome does not agree with the correct one."""
+
+    subject: SeededProgram
+    cases: Sequence[Case]
+    cases_by_line: dict[int, int]
+    _expected: dict[int, tuple[bytes, Outcome]] = field(default_factory=dict)
+
+    def mutant(self, mutation: Mutation, lines: int, *, among: int = -1) -> Row:
+        """Run the cases that reach one of `lines`: all, or those `among`."""
+        row, entry = Row(reaching(self.cases_by_line, lines) & among), self._entry(mutation)
+        for index in members(row.covered):
+            self._judge(row, index, entry, mutation.id)
+            if row.stopped is not None:
+                break
+        return row
+
+    def fault(self, fault: Fault) -> Row:
+        """Run every case with this fault alone present."""
+        row = Row((1 << len(self.cases)) - 1)
+        entry = self._lazy(partial(self.subject.assembly.namespace, self.subject.bits([fault])))
+        for index in members(row.covered):
+            self._judge(row, index, entry, fault.id)
+        return row
+
+    def search(self, mutation: Mutation, lines: int) -> dict[str, object]:
+        """Look for the first case that kills a mutant. The keys are the fields of `Search`."""
+        entry, reached = self._entry(mutation), 0
+        for reached, index in enumerate(members(reaching(self.cases_by_line, lines)), 1):
+            packed, expected = self._correct(index)
+            actual = execute(entry, packed, mutation.id)
+            if not agree(self.subject, self.cases[index], expected, actual):
+                return {
+                    "killable": True,
+                    "cases": index + 1,
+                    "reached": reached,
+                    "input": self.cases[index],
+                    "expected": str(expected),
+                    "actual": str(actual.beside(expected)),
+                }
+        return {"killable": False, "cases": len(self.cases), "reached": reached}
+
+    def _judge(self, row: Row, index: int, entry: Entry, name: str) -> None:
+        packed, expected = self._correct(index)
+        try:
+            # The ticket is that of `execute`, whose outcome would hide a stop among the crashes.
+            backstop.enter((packed, name))
+        except backstop.Stopped as reason:
+            row.stop(index, reason)
+            return
+        if not agree(self.subject, self.cases[index], expected, execute(entry, packed, name)):
+            row.failed |= 1 << index
+
+    def _correct(self, index: int) -> tuple[bytes, Outcome]:
+        if index not in self._expected:
+            packed = pack(self.cases[index])
+            self._expected[index] = packed, variants_of(self.subject).expected(packed)
+        return self._expected[index]
+
+    def _entry(self, mutation: Mutation) -> Entry:
+        return self._lazy(partial(mutation.namespace, self.subject))
+
+    def _lazy(self, build: Callable[[], dict[str, Entry]]) -> Entry:
+        """A variant is built inside a call, where it may crash; with state, inside every call."""
+        namespace = build if variants_of(self.subject).stateful else cache(build)
+        return lambda **case: namespace()[self.subject.entry](**case)
+
+
+class _Watcher:
+    """Runs the correct program on cases, and sees which way each goes."""
+
+    def __init__(self, subject: SeededProgram) -> None:
+        from faultlab.methods.branches import Tracer
+
+        self.subject = subject
+        self._tracer = Tracer(subject.assembly.file)
+
+    @cached_property
+    def _on_import(self) -> Arcs:
+        return self._tracer.trace(partial(self.subject.assembly.namespace, 0))[1]
+
+    def arcs(self, case: Case) -> Arcs:
+        """Those of the import and the case. Raises InvalidCase."""
+        run = partial(variants_of(self.subject).outcome, pack(case), 0)
+        outcome, arcs = self._tracer.trace(run)
+        require_valid(outcome)
+        return arcs | self._on_import
+
+    def bench(self, cases: Sequence[Case], lines: Sequence[int]) -> CaseBench:
+        """The bench of cases that run these lines."""
+        inside = body_lines(self.subject.source.text)
+        return CaseBench(self.subject, cases, transposed([each & inside for each in lines]))
+
+
+def case_baseline(subject: SeededProgram, method: Method, seed: int, count: int) -> Baseline:
+    """The first `count` cases of the method's first replicate, as tests."""
+    from faultlab.methods.branches import branches_of
+
+    watcher, branches = _Watcher(subject), branches_of(subject.without_faults())
+    cases, lines, taken = list(islice(method.cases(subject, seed, 1), count)), [], []
+    for number, case in enumerate(cases, 1):
+        try:
+            arcs = watcher.arcs(case)
+        except InvalidCase as error:
+            raise method.invalid(number, case, error) from None
+        lines.append(lines_in(arcs))
+        taken.append(branches.bits(arcs))
+    by_branch = transposed(taken)
+    return Baseline(
+        watcher.bench(cases, lines),
+        [f"case-{number}" for number in range(1, len(cases) + 1)],
+        [by_branch.get(branch, 0) for branch in members(branches.every)],
+        digest_of(json.dumps(cases)),
+    )
+
+
+def draw_pool(subject: SeededProgram, seed: int, size: int) -> tuple[CaseBench, dict[str, int]]:
+    """Up to `size` different cases, and how many each built-in method gave.
+
+    The shortest come first, so that a killing case is the easiest to read.
+    """
+    watcher, counts = _Watcher(subject), {}
+    found: dict[str, tuple[Case, int]] = {}
+    for name, share in POOL_SHARES.items():
+        before = len(found)
+        wanted = min(int(share * size), size - before)
+        for case in _offered(subject, name, seed, 2 * wanted):
+            if (key := json.dumps(case)) not in found:
+                try:
+                    found[key] = case, lines_in(watcher.arcs(case))
+                except InvalidCase:
+                    continue
+                counts[name] = len(found) - before
+                if counts[name] == wanted:
+                    break
+    ordered = [found[key] for key in sorted(found, key=len)]
+    return watcher.bench([case for case, _ in ordered], [lines for _, lines in ordered]), counts
+
+
+def _offered(subject: SeededProgram, name: str, seed: int, most: int) -> Iterator[Case]:
+    """Cases of the second replicate, since the tests may be those of the first."""
+    if not most:
+        return iter(())
+    try:
+        method = find_method(subject, name)
+    except FaultlabError:  # A user's generator need not support every method.
+        return iter(())
+    return islice(method.cases(subject, seed, 2), most)

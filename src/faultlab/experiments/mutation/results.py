@@ -1,0 +1,229 @@
+"""The result of a mutation study, worked out from its record."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from faultlab.analysis.mutation import (
+    Prediction,
+    coupled_mutants,
+    predict,
+    redundancy,
+    suite_sizes,
+)
+from faultlab.corpus.fault import Case
+from faultlab.execution.judge import members
+from faultlab.experiments.mutation.mutant import Mutation, position
+from faultlab.experiments.store import Record
+
+Status = Literal["killed", "survived", "no-coverage", "timeout"]
+
+
+@dataclass(frozen=True)
+class MutationSettings:
+    """All that decides a study's matrices. The tests are a pytest `suite` or a `method`'s cases."""
+
+    subject: str
+    faults: tuple[str, ...]
+    suite: str | None
+    method: str | None
+    cases: int | None
+    pool: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class Search:
+    """A survivor's trial against the pool, which ended after `cases` cases.
+
+    `reached` of them ran the mutated statement. If one told the mutant from the correct program,
+    it is `input`, and the two outcomes are `expected` and `actual`.
+    """
+
+    killable: bool
+    cases: int
+    reached: int
+    input: Case | None = None
+    expected: str | None = None
+    actual: str | None = None
+
+
+@dataclass(frozen=True)
+class Mutant:
+    """One row of the kill matrix. `start` and `end` (exclusive) are a line and a column, from 1.
+
+    If the backstop had to stop the mutant, `stopped_in` names the test, and no later one ran.
+    """
+
+    id: str
+    status: Status
+    operator: str
+    start: tuple[int, int]
+    end: tuple[int, int]
+    replacement: str
+    diff: str
+    killed_by: tuple[str, ...]
+    covered_by: tuple[str, ...]
+    stopped_in: str | None
+    duplicate_of: str | None
+    subsumed_by: str | None
+    search: Search | None
+
+
+@dataclass(frozen=True)
+class FaultLink:
+    """One real fault, present alone. `coupled` is None if no test finds it.
+
+    `timed_out_in` lists those of `found_by` that the wall-clock backstop ended.
+    """
+
+    id: str
+    title: str
+    found_by: tuple[str, ...]
+    timed_out_in: tuple[str, ...]
+    coupled: bool | None
+    coupled_to: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class DominatorScore:
+    """The dominators under the tests and `cases` killing cases of the pool; the tests' share."""
+
+    score: float
+    killed: int
+    dominators: int
+    cases: int
+
+
+@dataclass(frozen=True)
+class MutationStudy:
+    """`tests` are those that pass on the correct program: the columns of both matrices.
+
+    `score` counts killed mutants and timeouts, out of all mutants. `dominators` are those of the
+    kill matrix. Mutants that the backstop stopped count in `score` alone.
+    """
+
+    settings: MutationSettings
+    digests: dict[str, str]
+    version: str
+    mutmut_version: str
+    score: float
+    dominator_score: DominatorScore | None
+    branch_coverage: float
+    tests: tuple[str, ...]
+    failing_tests: tuple[str, ...]
+    skipped_tests: tuple[str, ...]
+    pool_methods: dict[str, int]
+    mutants: tuple[Mutant, ...]
+    dominators: tuple[str, ...]
+    faults: tuple[FaultLink, ...]
+    predictions: tuple[Prediction, ...]
+    source: str
+
+
+def rows_of(record: Record, kind: str) -> list[dict[str, Any]]:
+    """The stored rows of one kind: `mutants`, `faults`, or mutants under the `extra` cases."""
+    return [row for result in record.ordered() for row in result.get(kind, ())]
+
+
+def analyse_mutation(record: Record) -> MutationStudy:
+    """The figures of a study, fresh or stored."""
+    settings = MutationSettings(**record.settings | {"faults": tuple(record.settings["faults"])})
+    context, rows, fault_rows = (
+        record.context,
+        rows_of(record, "mutants"),
+        rows_of(record, "faults"),
+    )
+    tests, text = context["tests"], context["source"]
+    mutations = [Mutation(**each) for each in context["mutations"]]
+    ids = [mutation.id for mutation in mutations]
+    kills = [0 if row["stopped"] is not None else _bits(row["failed"]) for row in rows]
+    sorted_kills = redundancy(kills)
+
+    def named(bits: int) -> tuple[str, ...]:
+        return tuple(tests[index] for index in members(bits))
+
+    def mutant(index: int, mutation: Mutation, row: dict[str, Any]) -> Mutant:
+        twin, above = sorted_kills.duplicate_of.get(index), sorted_kills.subsumed_by.get(index)
+        return Mutant(
+            id=mutation.id,
+            status=_status(row),
+            operator=mutation.operator,
+            start=position(text, mutation.start),
+            end=position(text, mutation.stop),
+            replacement=mutation.replacement,
+            diff=mutation.diff(text),
+            killed_by=named(_bits(row["failed"])),
+            covered_by=named(_bits(row["covered"])),
+            stopped_in=None if row["stopped"] is None else tests[row["stopped"]],
+            duplicate_of=None if twin is None else ids[twin],
+            subsumed_by=None if above is None else ids[above],
+            search=Search(**row["search"]) if "search" in row else None,
+        )
+
+    def link(label: dict[str, Any], found: int, row: dict[str, Any]) -> FaultLink:
+        partners = tuple(ids[index] for index in coupled_mutants(kills, found))
+        coupled = bool(partners) if found else None
+        late = named(_bits(row["timed_out"]))
+        return FaultLink(label["id"], label["title"], named(found), late, coupled, partners)
+
+    mutants = tuple(map(mutant, range(len(rows)), mutations, rows))
+    finds = [_bits(row["failed"]) | _bits(row["timed_out"]) for row in fault_rows]
+    branches = [_bits(each) for each in context["branches"]]
+    whole = [bits for bits, row in zip(kills, rows, strict=True) if row["stopped"] is None]
+    return MutationStudy(
+        settings=settings,
+        digests=record.digests,
+        version=record.version,
+        mutmut_version=context["mutmut"],
+        score=sum(each.status in ("killed", "timeout") for each in mutants) / len(mutants),
+        dominator_score=_dominator_score(record, len(tests)) if context["pool"] else None,
+        branch_coverage=sum(map(bool, branches)) / len(branches) if branches else 1.0,
+        tests=tuple(tests),
+        failing_tests=tuple(context["failing"]),
+        skipped_tests=tuple(context["skipped"]),
+        pool_methods=context["pool"],
+        mutants=mutants,
+        dominators=tuple(ids[index] for index in sorted_kills.dominators),
+        faults=tuple(map(link, context["faults"], finds, fault_rows)),
+        predictions=tuple(
+            predict(whole, branches, finds, len(tests), size, seed=settings.seed)
+            for size in (suite_sizes(len(tests)) if finds else ())
+        ),
+        source=text,
+    )
+
+
+def killing_cases(rows: Sequence[dict[str, Any]]) -> list[int]:
+    """The positions in the pool of the cases that killed a survivor."""
+    searches = (row["search"] for row in rows if "search" in row)
+    return sorted({search["cases"] - 1 for search in searches if search["killable"]})
+
+
+def _bits(stored: str) -> int:
+    return int(stored, 16)
+
+
+def _status(row: dict[str, Any]) -> Status:
+    if _bits(row["failed"]):
+        return "killed"
+    if _bits(row["timed_out"]):
+        return "timeout"
+    return "survived" if _bits(row["covered"]) else "no-coverage"
+
+
+def _dominator_score(record: Record, tests: int) -> DominatorScore | None:
+    """Tests kill all of their own dominators, so a score needs more tests than they have."""
+    rows = rows_of(record, "mutants")
+    kills = [
+        _bits(row["failed"]) | _bits(extra["failed"]) << tests
+        for row, extra in zip(rows, rows_of(record, "extra"), strict=True)
+        if row["stopped"] is None and extra["stopped"] is None
+    ]
+    dominators = redundancy(kills).dominators
+    if not dominators:
+        return None
+    killed = sum(kills[index] % (1 << tests) > 0 for index in dominators)
+    return DominatorScore(
+        killed / len(dominators), killed, len(dominators), len(killing_cases(rows))
+    )
