@@ -88,7 +88,7 @@ def start_corpus(name: str, *, corpus: StrPath | None = None) -> list[Path]:
     }
     for number, (title, old, new, witness) in enumerate(_FAULTS, 1):
         before, after = (text.splitlines(True) for text in (_SUBJECT, _SUBJECT.replace(old, new)))
-        diff = difflib.unified_diff(before, after, *(f"{s}/subjects/{name}.py" for s in "ab"))
+        diff = difflib.unified_diff(before, after, f"a/subjects/{name}.py", f"b/subjects/{name}.py")
         slug = title.lower().replace(",", "").replace(" ", "-")
         header = f"Title: {title}\nOrigin: constructed\nCategory: logical\nWitness: {witness}\n\n"
         texts[f"faults/{name}/{number:02}-{slug}.patch"] = header + "".join(diff)

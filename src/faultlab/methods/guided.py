@@ -44,11 +44,11 @@ def _evolve(program: Program, probes: Probes, seed: int, replicate: int) -> Iter
             mutator.learn(accepted=accepted)
         if accepted and (not parents or not trail.features <= seen):
             seen |= trail.features
-            parents.append((trail.steps, case))
+            parents.append(((trail.steps // 100).bit_length(), case))
         if is_fresh or trail.outcome.is_valid:
             yield as_json(case)
 
 
 def _cheaper(parents: list[tuple[int, Case]], random: Random) -> Case:
-    """The quicker of two, or else ever larger cases would take over."""
+    """The quicker of two, by powers of two, or else ever larger cases would take over."""
     return min(random.choices(parents, k=2), key=lambda parent: parent[0])[1]

@@ -78,12 +78,14 @@ class Mutator:
 
     def _changed(self, value: Any, place: Place) -> Any:
         """Walk down from `value`, so that a large argument gets no more moves than a small one."""
-        if isinstance(value, list | dict) and value and self.random.random() < 0.75:
-            copy: Any = value.copy()
-            keys: Any = list(value) if isinstance(value, dict) else range(len(value))
+        # An argument that the case leaves out can change too, from its default.
+        items = value if place else self._defaults | value
+        if isinstance(items, list | dict) and items and self.random.random() < 0.75:
+            copy = value.copy()
+            keys: Any = list(items) if isinstance(items, dict) else range(len(items))
             key, other = self.random.choice(keys), self.random.choice(keys)
-            self._nearby += self._some_number(value[other])
-            copy[key] = self._changed(value[key], (*place, key if isinstance(key, str) else None))
+            self._nearby += self._some_number(items[other])
+            copy[key] = self._changed(items[key], (*place, key if isinstance(key, str) else None))
             return copy
         move = self.random.choice(self._moves.get(type(value), [self._borrow]))
         made = (place, move.__name__)
@@ -182,10 +184,8 @@ class Mutator:
         return [*value[:at], self.random.choice(value), *value[at + 1 :]] if value else value
 
     def _borrow_item(self, value: Case, place: Place) -> Case:
-        """Set or add a key, as in a sample or by the entry function's defaults."""
+        """Set or add a key, as in a sample."""
         other = self._borrow(value, place)
-        if not place and self._defaults and self.random.random() < 0.2:
-            other = self._defaults
         return value | dict(self.random.sample(list(other.items()), min(len(other), 1)))
 
     def _drop_item(self, value: Case, place: Place) -> Case:

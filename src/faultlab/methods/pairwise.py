@@ -11,7 +11,7 @@ Built = TypeVar("Built")
 Row = NDArray[np.intp]
 
 # Rows tried around one pair before it is taken to be a contradiction.
-ATTEMPTS = 60
+ATTEMPTS = 150
 _GREEDY_ATTEMPTS = 3
 
 

@@ -17,10 +17,10 @@ from faultlab.methods.method import Method, as_json, generator, shuffled
 from faultlab.methods.mutation import Mutator
 
 # Candidates are counted, not timed, so that a seed fixes the set.
-USAGE_CASES = 30
-MUTANTS = 100
+USAGE_CASES = 20
+MUTANTS = 80
 MUTANTS_FOR_MISSED_BRANCHES = 3_000
-MUTANTS_FOR_PAIRS = 100
+MUTANTS_FOR_PAIRS = 80
 
 
 def method(program: Program) -> Method:

@@ -1,6 +1,7 @@
 """The report on a test set, and the set as JSON Lines."""
 
 import json
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -20,8 +21,8 @@ def cases_document(built: CaseSet, written: Sequence[Path], *, asked: int | None
     rejected = sum(each.kind == "rejection" for each in built.expected)
     blocks: list[Block] = [*_warnings(built, asked), Text(_coverage(coverage))]
     if coverage.missed:
-        rows = [(each.line, each.code, each.description) for each in coverage.missed]
-        blocks.append(Table(("Line", "Code", "Missed branch"), "rww", rows))
+        rows = [(each.line, each.code, _never(each.description)) for each in coverage.missed]
+        blocks.append(Table(("Line", "Missed branch", "Because"), "rww", rows))
     if written:
         blocks.append(Text(f"Wrote {' and '.join(map(str, written))}."))
     return Document(
@@ -36,6 +37,11 @@ def _coverage(coverage: BranchCoverage) -> str:
         f"Branches taken: {coverage.taken:,} of {coverage.branches:,}."
         f" Pairs that share a variable: {coverage.pairs:,}."
     )
+
+
+def _never(description: str) -> str:
+    """The reason in coverage.py's description, without the line that the table has already."""
+    return re.sub(r" on line \d+", "", description.partition(" because ")[2]) or description
 
 
 def _warnings(built: CaseSet, asked: int | None) -> list[Block]:

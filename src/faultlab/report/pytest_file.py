@@ -119,7 +119,7 @@ def _laid_out(node: ast.expr, before: str, after: str, depth: int) -> list[str]:
     if len(margin + line) <= WIDTH or not parts:
         return [margin + line]
     rows = [row for label, part in parts for row in _laid_out(part, label, ",", depth + 1)]
-    if len(rows) == len(parts) and not any(label for label, _ in parts):
+    if len(rows) == len(parts) and (len(parts) > 8 or not any(label for label, _ in parts)):
         rows = _filled(rows)
     return [margin + before + opening, *rows, margin + closing + after]
 
