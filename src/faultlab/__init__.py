@@ -16,11 +16,13 @@ if TYPE_CHECKING:
     from faultlab.experiments.catalogue import catalogue as catalogue
     from faultlab.experiments.check import check as check
     from faultlab.experiments.compare import compare as compare
+    from faultlab.experiments.demonstrate import demonstrate as demonstrate
     from faultlab.experiments.fit import fit as fit
     from faultlab.experiments.graph.build import graph as graph
     from faultlab.experiments.mutation.study import mutate as mutate
     from faultlab.experiments.replay import replay as replay
     from faultlab.experiments.run import run as run
+    from faultlab.experiments.system import system as system
     from faultlab.subject import Subject as Subject
     from faultlab.subject import load as load
     from faultlab.teaching.grade import grade as grade
@@ -35,6 +37,7 @@ _HOMES = {
     "catalogue": "experiments.catalogue",
     "check": "experiments.check",
     "compare": "experiments.compare",
+    "demonstrate": "experiments.demonstrate",
     "fit": "experiments.fit",
     "graph": "experiments.graph.build",
     "grade": "teaching.grade",
@@ -43,6 +46,7 @@ _HOMES = {
     "mutate": "experiments.mutation.study",
     "replay": "experiments.replay",
     "run": "experiments.run",
+    "system": "experiments.system",
 }
 
 __all__ = ["__version__", *_HOMES]

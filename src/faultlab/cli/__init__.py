@@ -9,7 +9,19 @@ from typing import Annotated
 
 import typer
 
-from faultlab.cli import cases, compare, corpus, fit, graph, mutate, report, run, teaching
+from faultlab.cli import (
+    cases,
+    compare,
+    corpus,
+    demonstrate,
+    fit,
+    graph,
+    mutate,
+    report,
+    run,
+    system,
+    teaching,
+)
 from faultlab.errors import FaultlabError
 from faultlab.version import __version__
 
@@ -35,6 +47,8 @@ app.command()(teaching.handout)
 app.command()(teaching.grade)
 app.command()(report.report)
 app.command()(fit.fit)
+app.command()(demonstrate.demonstrate)
+app.command()(system.system)
 
 
 def _print_version(wanted: bool) -> None:

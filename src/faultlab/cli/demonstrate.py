@@ -1,0 +1,100 @@
+"""`faultlab demonstrate`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from faultlab.cli import options as o
+from faultlab.cli.output import Output, progress_bar
+from faultlab.errors import FaultlabError
+
+
+def _option(metavar: str, text: str) -> Any:
+    return Option(metavar=metavar, help=text)
+
+
+def demonstrate(
+    acceptable: Annotated[float, _option("RATE", "A failure rate that should be accepted.")],
+    unacceptable: Annotated[float, _option("RATE", "A higher rate that should be rejected.")],
+    producer_risk: Annotated[float, _option("SHARE", "Of rejecting the acceptable rate.")] = 0.1,
+    consumer_risk: Annotated[float, _option("SHARE", "Of accepting the unacceptable rate.")] = 0.1,
+    plan: Annotated[
+        str | None,
+        _option("NAME", "fixed-length, failure-free-period or sequential. [default: all]"),
+    ] = None,
+    per_case: Annotated[
+        bool, Option("--per-case", help="Time is cases, and a rate is the chance that one fails.")
+    ] = False,
+    copies: Annotated[int, _option("N", "Copies that share the time on test.")] = 1,
+    log: Annotated[Path | None, _option("FILE", "Judge this table of failure times.")] = None,
+    end: Annotated[
+        float | None, _option("TIME", "Time on test so far. Without --log: nothing has failed.")
+    ] = None,
+    growth: Annotated[
+        str | None, _option("MODEL", "Faults were repaired meanwhile: musa-basic or log-poisson.")
+    ] = None,
+    decay: Annotated[
+        float | None, _option("RATE", "The growth model's decay. [default: fitted to the log]")
+    ] = None,
+    kind: Annotated[str | None, _option("WHAT", "What the log holds: intervals or times.")] = None,
+    column: Annotated[str | None, _option("NAME", "The log's column, or its number.")] = None,
+    sheet: Annotated[str | None, _option("NAME", "The sheet of a workbook.")] = None,
+    decimal: Annotated[str | None, _option("MARK", "The decimal mark: point or comma.")] = None,
+    replicate: Annotated[int | None, _option("N", "The replicate, in the CSV of a run.")] = None,
+    subject: Annotated[str | None, _option("NAME", "Run the plans on this subject.")] = None,
+    faults: o.Faults = None,
+    replicates: o.Replicates = 50,
+    seed: o.Seed = 0,
+    corpus: o.Corpus = None,
+    jobs: o.Jobs = None,
+    scheduler: o.Scheduler = None,
+    out: o.Out = None,
+    overwrite: o.Overwrite = False,
+    html: o.Html = None,
+    csv: o.Csv = None,
+    json: o.Json = False,
+) -> None:
+    """Design acceptance tests, and judge a log or a variant by them.
+
+    Every plan keeps within both risks. The exit status is 0 whatever the verdict. The CSV holds
+    each plan's operating characteristic.
+    """
+    from faultlab.experiments.demonstrate import demonstrate, read_log
+    from faultlab.report.demonstrate import demonstration_document
+
+    output = Output(json, html, csv, keep=[log, out])
+    reading = {
+        "kind": kind,
+        "column": column,
+        "sheet": sheet,
+        "decimal": decimal,
+        "replicate": replicate,
+    }
+    if log is None and (given := [name for name in reading if reading[name] is not None]):
+        raise FaultlabError(f"--{given[0]} applies only with --log; add that, or leave it out")
+    with progress_bar("replicates", out) as progress:
+        result = demonstrate(
+            acceptable,
+            unacceptable,
+            producer_risk=producer_risk,
+            consumer_risk=consumer_risk,
+            plan=plan,
+            per_case=per_case,
+            copies=copies,
+            log=log and read_log(log, **reading),
+            end=end,
+            growth=growth,
+            decay=decay,
+            subject=subject,
+            faults=faults,
+            replicates=replicates,
+            seed=seed,
+            corpus=corpus,
+            jobs=jobs,
+            scheduler=scheduler,
+            out=out,
+            overwrite=overwrite,
+            progress=progress,
+        )
+    output.deliver(result, demonstration_document(result))
