@@ -1,12 +1,60 @@
-"""The baseline comparison: five built-in methods on the whole corpus, on two cores."""
+"""The baseline comparison on two cores, and the size and power of its tests by simulation."""
 
 import time
 
+import numpy as np
+from scipy import stats
+
 import faultlab
+from faultlab.analysis.comparison import holm, log_rank_tests, permutation_tests, restricted_means
+
+TRIALS, REPLICATES, BUDGET = 2_000, 20, 100
+RATES = np.geomspace(0.003, 0.1, 12)
 
 
 def measure() -> list[tuple[str, str, str]]:
     """Rows of (what, measured, target)."""
+    return [*baseline(), *simulation()]
+
+
+def simulation() -> list[tuple[str, str, str]]:
+    """Faults with nested fail sets: a case that exposes a rare one exposes all commoner ones."""
+    rng = np.random.default_rng(0)
+
+    def trials(speed: float) -> np.ndarray:
+        fails = rng.random((TRIALS, REPLICATES, BUDGET, 1)) < speed * RATES
+        return np.where(fails.any(axis=2), fails.argmax(axis=2) + 1.0, np.inf)
+
+    def overall(*methods: np.ndarray) -> list[float]:
+        means = (np.transpose([restricted_means(t, BUDGET) for t in each]) for each in methods)
+        return permutation_tests(*means)
+
+    first, second = trials(1), trials(1)
+    parts = zip(np.split(first, 20), np.split(second, 20), strict=True)
+    per_fault = [log_rank_tests(np.hstack(a), np.hstack(b))[1] for a, b in parts]
+    pooled = np.minimum([first, second], BUDGET).reshape(2, TRIALS, -1)
+    rows = [
+        ("equal methods differ", overall(first, second), "5%"),
+        (
+            "equal methods differ on some fault",
+            [min(holm(p)) for p in np.reshape(per_fault, (TRIALS, -1))],
+            "5% at most",
+        ),
+        (
+            "equal methods differ, if faults were pooled",
+            stats.ttest_ind(*pooled, axis=1).pvalue,
+            "-",
+        ),
+        ("twice the rates are detected", overall(trials(2), second), "-"),
+        ("three times the rates are detected", overall(trials(3), second), "-"),
+    ]
+    return [
+        (f"compare: {what}", f"{np.mean(np.array(p) <= 0.05):.1%}", aim) for what, p, aim in rows
+    ]
+
+
+def baseline() -> list[tuple[str, str, str]]:
+    """The five built-in methods on the whole corpus."""
     start = time.perf_counter()
     result = faultlab.compare("all", cases=1_000, replicates=20, jobs=2)
     seconds = time.perf_counter() - start

@@ -128,12 +128,12 @@ def log_rank_tests(first: Array, second: Array) -> tuple[list[float], list[float
     pooled = np.vstack([first, second])
     scores = [log_rank_scores(times.tolist(), np.isfinite(times).tolist()) for times in pooled.T]
     own, other = np.split(np.transpose(scores), 2)
-    return own.sum(axis=0).tolist(), _permutation_tests(own, other)
+    return own.sum(axis=0).tolist(), permutation_tests(own, other)
 
 
 def permutation_test(first: Array, second: Array) -> float:
     """The two-sided p-value of the difference in means between two samples of one size."""
-    return _permutation_tests(first[:, None], second[:, None])[0]
+    return permutation_tests(first[:, None], second[:, None])[0]
 
 
 def smallest_p(replicates: int) -> float:
@@ -141,8 +141,8 @@ def smallest_p(replicates: int) -> float:
     return max(2 / math.comb(2 * replicates, replicates), 1 / PERMUTATIONS)
 
 
-def _permutation_tests(first: Array, second: Array) -> list[float]:
-    """A test for each column."""
+def permutation_tests(first: Array, second: Array) -> list[float]:
+    """`permutation_test` on each column."""
     count = len(first)
     # Sorting keeps sampled p-values from depending on which method was named first.
     pooled = np.sort(np.vstack([first, second]), axis=0)

@@ -1,8 +1,7 @@
 """The report on a comparison of methods."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import combinations, groupby
-from itertools import count as counting
 
 from faultlab.analysis.comparison import LEVEL, smallest_p
 from faultlab.experiments.comparison import Comparison, MethodResult, subject_of
@@ -18,7 +17,7 @@ _METHOD_KEY = (
 _PAIR_KEY = (
     "Saves: how much lower the first method's mean time is. A12: the chance that a replicate of"
     " the first beats one of the second. Holm p: permutation test of whole replicates, corrected"
-    " for {pairs}. Faults: how many the first finds sooner/later, each by its own log-rank test"
+    " for all pairs. Faults: how many the first finds sooner/later, each by its own log-rank test"
     " with Holm's correction."
 )
 
@@ -34,7 +33,7 @@ def compare_document(comparison: Comparison) -> Document:
         Text(_METHOD_KEY.format(unit=time_unit(settings)), "note"),
         *(Text(text, "warning") for text in _warnings(comparison)),
         curve_figure(comparison),
-        *_pair_blocks(comparison.pairs, [method.name for method in ranked]),
+        *_pair_blocks(comparison, [method.name for method in ranked]),
         *_finders(comparison, ranked),
         *_breakdown("Subject", ranked, [method.subjects for method in ranked]),
         *_breakdown("Category", ranked, [method.categories for method in ranked]),
@@ -64,32 +63,36 @@ def _verdict(comparison: Comparison, ranked: Sequence[MethodResult]) -> str:
             f"{best.name} found {best.faults_found} of {count(best.faults_total, 'fault')}."
             " Name another --method to compare it with."
         )
-    own = {
-        p.second if p.first == best.name else p.first: p
-        for p in comparison.pairs
-        if best.name in (p.first, p.second)
-    }
-    beaten = [method.name for method in ranked[1:] if own[method.name].better]
-    level = [method.name for method in ranked[1:] if not own[method.name].better]
+    enough = next((n for n in range(1, 20) if smallest_p(n) * len(comparison.pairs) <= LEVEL), 1)
+    if comparison.settings.replicates < enough:
+        return f"Too few replicates to rule out chance; use --replicates {enough} or more."
+    pairs = {other.name: _pair(comparison, best.name, other.name) for other in ranked[1:]}
+    beaten = {name: pair.p_holm for name, pair in pairs.items() if pair.better}
+    level = {name: pair.p_holm for name, pair in pairs.items() if not pair.better}
     sentences = []
     if beaten:
-        p = _p_values([own[name].p_holm for name in beaten], "<=")
         sentences.append(
-            f"{best.name} finds faults sooner than {_listed(beaten)}, beyond chance ({p})."
+            f"{best.name} finds faults sooner than {_listed(list(beaten), 'and')}, beyond chance"
+            f" {_p_range(beaten.values())}."
         )
     if level:
-        p = _p_values([own[name].p_holm for name in level], ">=")
-        others = _listed(level, "or")
-        sentences.append(f"No difference beyond chance between {best.name} and {others} ({p}).")
+        sentences.append(
+            f"No difference beyond chance between {best.name} and {_listed(list(level), 'or')}"
+            f" {_p_range(level.values())}."
+        )
     return " ".join(sentences)
 
 
-def _p_values(values: Sequence[float], bound: str) -> str:
-    extreme = max(values) if bound == "<=" else min(values)
-    return f"Holm p {bound if len(values) > 1 else '='} {number(extreme, digits=2)}"
+def _pair(comparison: Comparison, *names: str) -> Pair:
+    return next(pair for pair in comparison.pairs if {pair.first, pair.second} == set(names))
 
 
-def _listed(names: Sequence[str], last: str = "and") -> str:
+def _p_range(values: Collection[float]) -> str:
+    low, high = (number(extreme(values), digits=2) for extreme in (min, max))
+    return f"(Holm p = {low})" if low == high else f"(Holm p = {low} to {high})"
+
+
+def _listed(names: Sequence[str], last: str) -> str:
     return f"{', '.join(names[:-1])} {last} {names[-1]}" if len(names) > 1 else names[0]
 
 
@@ -102,21 +105,24 @@ def _method_table(ranked: Sequence[MethodResult]) -> Table:
         ]
         for method in ranked
     ]
-    return Table(["Method", "Found", "Per replicate", "Mean time", "95% interval"], "wrrrr", rows)
+    columns = ["Method", "Found", "Per replicate", "Mean time", "95% interval"]
+    return Table(columns, _name_align(method.name for method in ranked) + "rrrr", rows)
+
+
+def _name_align(names: Iterable[str]) -> str:
+    """Only long names may wrap, since a column that may is wide on a narrow page."""
+    return "w" if max(map(len, names)) > 12 else "l"
 
 
 def _warnings(comparison: Comparison) -> Iterator[str]:
-    pairs = len(comparison.pairs)
-    if smallest_p(comparison.settings.replicates) * pairs > LEVEL >= smallest_p(100) * pairs:
-        enough = next(n for n in counting(1) if smallest_p(n) * pairs <= LEVEL)
-        yield f"Too few replicates for any difference to show; use --replicates {enough} or more."
     for method in comparison.methods:
         if ends := [end.cases for end in method.early_ends]:
             at = f"{min(ends):,}" + (f" to {max(ends):,}" if max(ends) > min(ends) else "")
+            subjects = _listed(sorted({end.subject for end in method.early_ends}), "and")
             yield (
                 f"Method '{method.name}' ended early, after case {at}, in"
-                f" {count(len(ends), 'replicate')}. What it had not found by then counts as"
-                " unfound at the budget."
+                f" {count(len(ends), 'replicate')} of {subjects}. What it had not found by then"
+                " counts as unfound at the budget."
             )
         if method.timeouts:
             yield (
@@ -126,15 +132,14 @@ def _warnings(comparison: Comparison) -> Iterator[str]:
             )
 
 
-def _pair_blocks(pairs: Sequence[Pair], ranking: list[str]) -> list[Block]:
+def _pair_blocks(comparison: Comparison, ranking: list[str]) -> list[Block]:
     """Each pair with its leader first."""
-    if not pairs:
+    if not comparison.pairs:
         return []
-    by_names = {frozenset((pair.first, pair.second)): pair for pair in pairs}
     rows: list[list[Cell]] = []
     leads: list[list[Cell]] = []
     for first, second in combinations(ranking, 2):
-        pair = by_names[frozenset((first, second))]
+        pair = _pair(comparison, first, second)
         sooner, later = ([f.id for f in pair.faults if f.better == n] for n in (first, second))
         ends = [pair.difference_low, pair.difference_high]
         if first == pair.first:
@@ -151,8 +156,8 @@ def _pair_blocks(pairs: Sequence[Pair], ranking: list[str]) -> list[Block]:
     columns = ["First", "Second", "Saves", "95% interval", "A12", "Holm p", "Faults"]
     blocks: list[Block] = [
         Heading("Pairs"),
-        Table(columns, "wwrrrrr", rows),
-        Text(_PAIR_KEY.format(pairs=count(len(pairs), "pair")), "note"),
+        Table(columns, _name_align(ranking) * 2 + "rrrrr", rows),
+        Text(_PAIR_KEY, "note"),
     ]
     if leads:
         columns = ["Method", "Is sooner than", "On these faults, beyond chance"]
@@ -162,11 +167,11 @@ def _pair_blocks(pairs: Sequence[Pair], ranking: list[str]) -> list[Block]:
 
 def _finders(comparison: Comparison, ranked: Sequence[MethodResult]) -> list[Block]:
     total = len(comparison.settings.faults)
-    lists = [(f"Only {method.name}", method.only) for method in ranked if comparison.pairs]
-    lines = [
-        f"{label} ({len(ids)}){': ' if ids else ''}{_ids(ids)}"
-        for label, ids in [*lists, ("Not found", comparison.unfound)]
-    ]
+    lines = [f"Only {m.name} ({len(m.only)}): {_ids(m.only)}" for m in ranked if m.only]
+    if comparison.pairs and not lines:
+        lines.append("No fault is found by only one method.")
+    unfound = comparison.unfound
+    lines.append(f"Not found ({len(unfound)}): {_ids(unfound)}" if unfound else "Not found: none")
     return [
         Heading(f"Faults: {total - len(comparison.unfound)} of {total} found"),
         Text("\n".join(lines)),

@@ -81,15 +81,15 @@ def heat_map(comparison: Comparison, subject: str) -> Figure:
         from matplotlib import colormaps
         from matplotlib.colors import LogNorm
 
-        axes = canvas.subplots()
+        axes, key = canvas.subplots(2, height_ratios=[len(faults), 0.6])
         scale = LogNorm(*_span(comparison), clip=True)
         means = [[t.restricted_mean if t.found else np.nan for t in fault] for fault in faults]
-        colours = colormaps["cividis"].with_extremes(bad="white")
+        colours = colormaps["YlGnBu_r"].with_extremes(bad="white")
         cells = np.ma.masked_invalid(np.maximum(means, scale.vmin or 0))
         mesh = axes.pcolormesh(cells, norm=scale, cmap=colours, edgecolors="white", linewidth=1)
         for row, fault in enumerate(faults):
             for column, times in enumerate(fault):
-                dark = times.found and scale(cells[row, column]) < 0.55
+                dark = times.found and scale(cells[row, column]) < 0.42
                 label = axes.text(column + 0.5, row + 0.55, str(times.found), fontsize=9)
                 label.set(ha="center", va="center", color="white" if dark else plots.BLACK)
                 label.set_in_layout(False)
@@ -104,7 +104,7 @@ def heat_map(comparison: Comparison, subject: str) -> Figure:
         axes.invert_yaxis()
         axes.grid(visible=False)
         axes.spines[:].set_visible(False)
-        bar = canvas.colorbar(mesh, location="bottom", pad=0.1 / len(faults), fraction=1)
+        bar = canvas.colorbar(mesh, cax=key, orientation="horizontal")
         bar.set_label(f"Mean time ({time_unit(settings)})", fontsize=9)
         bar.ax.tick_params(labelsize=9)
         if bar.solids:
