@@ -1,6 +1,7 @@
 """What a program did with a case, field by field, so that one wrong field hides no other."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from faultlab.execution.outcome import Outcome
@@ -11,6 +12,7 @@ Behaviour = dict[Place, Any]
 
 KIND: Place = ()
 _TOLERANCE = 1e-9
+_MOST_PLACES = 10_000
 _ABSENT = object()
 
 
@@ -18,7 +20,10 @@ def behaviour(outcome: Outcome) -> Behaviour:
     """Every plain value in an outcome, by its position. Messages may be reworded, so they go."""
     if outcome.kind == "result":
         try:
-            return {KIND: "result", **dict(_leaves(plain(outcome.value), (0,)))}
+            return {
+                KIND: "result",
+                **dict(islice(_leaves(plain(outcome.value), (0,)), _MOST_PLACES)),
+            }
         except Exception:  # A faulty result may have any shape, and may even hold itself.
             return {KIND: "result"}
     return {KIND: outcome.value.partition(":")[0] if outcome.kind == "crash" else outcome.kind}

@@ -104,15 +104,17 @@ class Discard(io.StringIO):
 
 
 def attempt(work: Callable[[], Any], file: Path, limit: int) -> Any:
-    """The value of `work`, or the error that it raised. What it prints is dropped."""
+    """The value of `work`, or the error that it raised. Prints and breakpoints are ignored."""
     # For what counting cannot stop, such as one huge power: show where it is, and leave.
     faulthandler.dump_traceback_later(PATIENCE_SECONDS, exit=True, file=2)
+    hook, sys.breakpointhook = sys.breakpointhook, lambda *_, **__: None
     try:
         with contextlib.redirect_stdout(Discard()):
             return Counting(str(file), limit).run(work)
     except (Exception, SystemExit, Endless) as error:
         return error
     finally:
+        sys.breakpointhook = hook
         faulthandler.cancel_dump_traceback_later()
 
 
@@ -230,4 +232,5 @@ def main(folder: Path, arguments: list[str]) -> int:
 if __name__ == "__main__":
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    sys.exit(main(Path(__file__).resolve().parent, sys.argv[1:]))
+    with contextlib.suppress(BrokenPipeError):
+        sys.exit(main(Path(__file__).resolve().parent, sys.argv[1:]))

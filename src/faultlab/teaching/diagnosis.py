@@ -152,16 +152,20 @@ class Diagnosis:
         def effect(case: int) -> set[Place]:
             return differing(*(self.probes.of_variant(v, case) for v in (faulty, mended)))
 
-        # A field that is wrong even where this fault plays no part says nothing about it.
+        # A field that is wrong even where this fault plays no part may match by chance, unless
+        # it is a float that took some computing.
         spoilt: set[Place] = set()
         for case, places in astray.items():
-            if not effect(case):
+            if not (changed := effect(case)):
                 spoilt |= {KIND} if KIND in places else places
+            elif KIND not in places | changed:
+                spoilt |= {p for p in places - changed if _is_computed(self.actual[case].get(p))}
         found = _Evidence(set(), set(), set(), other_mistakes=bool(spoilt))
         for case in self.probes.exposing(fault):
             if not (changed := effect(case)):
                 continue
-            telling = changed - spoilt
+            values = self.actual[case]
+            telling = changed - spoilt or {p for p in changed if _is_computed(values.get(p))}
             if telling and not telling & self._astray(mended, case):
                 found.repaired.add(case)
             elif telling and not telling & self._astray(faulty, case):
@@ -169,3 +173,7 @@ class Diagnosis:
             else:
                 found.doubtful.add(case)
         return found
+
+
+def _is_computed(value: object) -> bool:
+    return isinstance(value, float) and value != 0

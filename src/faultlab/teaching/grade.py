@@ -41,7 +41,8 @@ def grade(
 
     Submissions are tests, unless most of them are logs of a debugging exercise. `weights` maps
     faults to points, or names a table that does. A student's tests get `timeout` seconds in all,
-    `test_timeout` for one run of one test, and `memory` megabytes.
+    `test_timeout` for one run of one test (or one logged check), and
+    `memory` megabytes.
     """
     require_at_least(1, memory=memory, jobs=jobs)
     for name, seconds in (("timeout", timeout), ("test_timeout", test_timeout)):
@@ -53,7 +54,7 @@ def grade(
     named = name_submissions(paths)
     debug = _is_debugging(named)
     if debug:
-        graded = _grade_logs(loaded, named, points, jobs)
+        graded = _grade_logs(loaded, named, points, test_timeout, jobs)
     else:
         graded = _grade_tests(loaded, named, points, Limits(timeout, test_timeout, memory), jobs)
     done: dict[str, StudentGrade] = {}
@@ -126,7 +127,11 @@ def _from_marks(submission: Submission, marks: Marks, points: dict[str, float]) 
 
 
 def _grade_logs(
-    subject: Subject, submissions: list[Submission], points: dict[str, float], jobs: int | None
+    subject: Subject,
+    submissions: list[Submission],
+    points: dict[str, float],
+    seconds: float,
+    jobs: int | None,
 ) -> Iterator[StudentGrade]:
     units: list[tuple[Submission, Log, int]] = []
     for submission in submissions:
@@ -136,7 +141,9 @@ def _grade_logs(
         except FaultlabError as error:
             yield _student(submission, (), [f"Not scored: {error}."], scored=False)
     for (submission, log, given), repairs in spread(
-        lambda unit: find_repairs(subject, unit[2], unit[1].snapshots), units, jobs=jobs
+        lambda unit: find_repairs(subject, unit[2], unit[1].snapshots, seconds=seconds),
+        units,
+        jobs=jobs,
     ):
         faults = []
         for fault in filter(points.__contains__, subject.ids(given)):

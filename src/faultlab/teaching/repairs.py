@@ -1,6 +1,11 @@
 """From a student's log to the minute at which each fault was repaired."""
 
 import contextlib
+import math
+import sys
+import tempfile
+import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -31,49 +36,58 @@ class _Unusable(Exception):
 _probes = lru_cache(maxsize=8)(Probes)
 
 
-def find_repairs(subject: Subject, given: int, snapshots: Sequence[Snapshot]) -> Repairs:
-    """A repair counts from the first check that shows it, unless a later one shows the fault."""
+def find_repairs(
+    subject: Subject, given: int, snapshots: Sequence[Snapshot], *, seconds: float = math.inf
+) -> Repairs:
+    """A repair counts from the first check that shows it, unless a later one shows the fault.
+
+    A source that needs more than `seconds` of CPU time for the cases is not judged.
+    """
     minutes: dict[int, float] = {}
     skipped = []
-    verdicts: dict[str, Verdict] = {}
+    verdicts: dict[str, Verdict | str] = {}
     nearest = given
     for snapshot in snapshots:
-        try:
-            if snapshot.source not in verdicts:
-                verdicts[snapshot.source] = _judge(subject, given, snapshot.source, nearest)
-        except _Unusable as why:
-            skipped.append(f"The check at minute {snapshot.minutes:g} was not judged: {why}")
-            continue
+        if snapshot.source not in verdicts:
+            try:
+                with _aside():
+                    judged = _judge(subject, given, snapshot.source, nearest, seconds)
+                verdicts[snapshot.source] = judged
+            except (_Unusable, RecursionError, MemoryError) as why:
+                verdicts[snapshot.source] = str(why)[:200]
         verdict = verdicts[snapshot.source]
+        if isinstance(verdict, str):
+            skipped.append(f"The check at minute {snapshot.minutes:g} was not judged: {verdict}.")
+            continue
         nearest = verdict.nearest
         for fault in members(verdict.repaired):
             minutes.setdefault(fault, snapshot.minutes)
         for fault in members(verdict.present):
             minutes.pop(fault, None)
-    return Repairs({subject.faults[f].id: time for f, time in minutes.items()}, tuple(skipped))
+    return Repairs({subject.faults[f].id: when for f, when in minutes.items()}, tuple(skipped))
 
 
-def _judge(subject: Subject, given: int, source: str, before: int) -> Verdict:
-    def diagnose(text: str, suspects: int, guesses: list[int]) -> Verdict:
-        with _quiet():
-            diagnosis = Diagnosis(_probes(subject), suspects, _runner(subject, text))
-        return diagnosis.verdict([guess & suspects for guess in guesses])
+def _judge(subject: Subject, given: int, source: str, before: int, seconds: float) -> Verdict:
+    def diagnosis(text: str, suspects: int) -> Diagnosis:
+        return Diagnosis(_probes(subject), suspects, _runner(subject, text, seconds))
 
+    as_it_is = diagnosis(source, given)
     copy = WorkingCopy(subject, given, source)
-    seen = diagnose(source, given, [copy.untouched, before, 0, given])
+    seen = as_it_is.verdict([copy.untouched, before, 0, given])
     hidden = given & ~(seen.repaired | seen.present)
     masks = copy.untouched & ~seen.repaired
     if not (hidden & ~masks and masks):
         return seen
     try:
-        clear = diagnose(copy.without(masks), given & ~masks, [seen.nearest, before, given])
+        unmasked = diagnosis(copy.without(masks), given & ~masks)
     except _Unusable:
         return seen
+    clear = unmasked.verdict([guess & ~masks for guess in (seen.nearest, before, given)])
     repaired, present = clear.repaired & hidden, clear.present & hidden
     return Verdict(seen.repaired | repaired, seen.present | present, seen.nearest)
 
 
-def _runner(subject: Subject, source: str) -> Callable[[bytes], Outcome]:
+def _runner(subject: Subject, source: str, seconds: float) -> Callable[[bytes], Outcome]:
     """Run cases on a student's source, under the step budget and the backstop."""
     file = SourceFile(f"{subject.name}.py", source)
     try:
@@ -82,23 +96,42 @@ def _runner(subject: Subject, source: str) -> Callable[[bytes], Outcome]:
             entry: Entry = getattr(module, subject.entry)
     except BaseException as error:  # Ctrl-C does not reach a worker, so all is the student's doing.
         raise _Unusable(outcome_of(error).value) from None
+    spent = 0.0
+
+    def guarded(**case: object) -> object:
+        # All cases share the source's ticket, so a source that blocks is waited for only once.
+        backstop.enter(source)
+        return entry(**case)
 
     def run(packed: bytes) -> Outcome:
-        # All cases share the source's ticket, so a source that blocks is waited for only once.
-        def guarded(**case: object) -> object:
-            backstop.enter(source)
-            return entry(**case)
-
+        nonlocal spent
+        if spent > seconds:
+            raise _Unusable(f"it ran past the time limit of {seconds:g} s")
+        start = time.process_time()
         try:
             return execute(guarded, packed, source)
         except BaseException as error:
             return outcome_of(error)
+        finally:
+            spent += time.process_time() - start
 
     return run
 
 
 @contextlib.contextmanager
-def _quiet() -> Iterator[None]:
-    sink = Discard()
-    with contextlib.redirect_stdout(sink), contextlib.redirect_stderr(sink):
-        yield
+def _aside() -> Iterator[None]:
+    """What students leave in while they debug, such as prints and scratch files, goes nowhere."""
+    hook, depth = sys.breakpointhook, sys.getrecursionlimit()
+    with (
+        tempfile.TemporaryDirectory(prefix="faultlab-", ignore_cleanup_errors=True) as folder,
+        contextlib.chdir(folder),
+        contextlib.redirect_stdout(Discard()),
+        contextlib.redirect_stderr(Discard()),
+        warnings.catch_warnings(action="ignore"),
+    ):
+        sys.breakpointhook = lambda *_, **__: None
+        try:
+            yield
+        finally:
+            sys.breakpointhook = hook
+            sys.setrecursionlimit(depth)

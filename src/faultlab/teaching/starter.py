@@ -22,7 +22,10 @@ def starter_body(subject: Subject, seed: int) -> str:
         return f"assert callable({function})"
     case = min(
         sorted(usable, key=size)[:_CANDIDATES],
-        key=lambda case: sum(subject.fails(case, [fault]) for fault in subject.faults),
+        key=lambda case: (
+            [] in case.values(),  # An empty call would teach little.
+            sum(subject.fails(case, [fault]) for fault in subject.faults),
+        ),
     )
     arguments = [f"{key}={_literal(value)}" for key, value in case.items()]
     inside = ", ".join(arguments)

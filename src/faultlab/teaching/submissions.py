@@ -15,6 +15,8 @@ from faultlab.teaching.checker import LOG
 MAX_FILES, MAX_BYTES = 2_000, 50_000_000
 _NOT_WORK = {"__pycache__", "__macosx", "node_modules", "site-packages"}
 _SETTINGS = {"pytest.ini", "pytest.toml", "pyproject.toml", "tox.ini", "setup.cfg", "setup.py"}
+# In place of a student's copy of the subject, so that `from src import tax` gets the real one too.
+_STAND_IN = "import sys, faultlab.subjects.{} as real; sys.modules[__name__] = real"
 _TESTS = re.compile(r"^\s*(async\s+)?def\s+test|\bTestCase\b", re.MULTILINE)
 
 
@@ -128,10 +130,10 @@ def copy_tests(submission: Submission, subject: str, target: Path) -> list[str]:
         data = path.read_bytes()
         if name.suffix == ".py":
             has_tests = name.name.startswith("test_") or _TESTS.search(decode(data))
-            if name.stem == subject:
-                if not has_tests:
-                    continue
+            if name.stem == subject and has_tests:
                 name = name.with_name(f"test_{subject}_itself.py")
+            elif name.stem == subject:
+                data = _STAND_IN.format(subject).encode()
             data = _as_python_reads_it(data)
             if has_tests and name.name != "conftest.py":
                 tests.append(name.as_posix())

@@ -3,7 +3,6 @@
 import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from numbers import Real
 
 from faultlab.corpus.fault import Fault
 from faultlab.corpus.seeded import SeededProgram
@@ -23,7 +22,7 @@ def read_weights(
     """The weight of each graded fault by its id; 1 where `weights` names none."""
     given: dict[str, float] = {}
     for name, weight, where in _entries(weights):
-        if not (isinstance(weight, Real) and 0 <= weight <= 1e9):
+        if not (isinstance(weight, int | float) and 0 <= weight <= 1e9):
             raise FaultlabError(
                 f"{where}: the weight of {name} is {weight!r}; expected a number from 0 to 1e9"
             )

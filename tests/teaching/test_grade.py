@@ -1,0 +1,203 @@
+"""Grading tests of `parcel`: fault 1 shows with express, and fault 2 at exactly 1,000 g."""
+
+import csv
+import io
+import json
+import os
+import sys
+from pathlib import Path
+
+import psutil
+import pytest
+
+import faultlab
+from faultlab.files import write_tree
+from faultlab.report.feedback import feedback_text, gradescope
+from faultlab.report.grades import grades_document
+from faultlab.report.html import to_html
+from faultlab.report.sheet import to_csv
+from faultlab.teaching import submissions
+from faultlab.teaching.limits import run_watched
+from faultlab.teaching.submissions import Submission, copy_tests, name_submissions
+from faultlab.teaching.weights import read_weights
+
+CORPUS = Path(__file__).parents[1] / "fixtures" / "corpus"
+TAX = faultlab.load("tax")
+EXPRESS = "import parcel\ndef test_express():\n    assert parcel.price(1, True) == 800\n"
+CLASS = {
+    "pytest.ini": "[pytest]\naddopts = -k nothing\n",
+    "conftest.py": "raise SystemExit",
+    "messy/pytest.ini": "[pytest]\naddopts = -x --collect-only\n",
+    "messy/parcel.py": "def price(*_):\n    return 0\n",
+    "messy/src/parcel.py": "def price(*_):\n    return 0\n",
+    "messy/script.py": "raise SystemExit",
+    "messy/conftest.py": "import pytest\n@pytest.fixture\ndef limit():\n    return 1000\n",
+    "messy/test_broken.py": "\ndef test_a(:\n",
+    "messy/test_a.py": "import parcel\ndef test_wrong():\n    assert parcel.price(1) == 1\n"
+    + EXPRESS,
+    "messy/more/My Checks.py": (
+        "from src.parcel import price\ndef test_limit(limit):\n    assert price(limit) == 400\n"
+    ),
+    "endless/test_a.py": "def test_endless():\n    while True:\n        print('x' * 999)\n"
+    + EXPRESS,
+    "=exit&/test_a.py": (
+        "import os, parcel\ndef test_exit():\n    os._exit(0)\n"
+        "def test_unchecked():\n    parcel.price(1000)\n"
+    ),
+    "greedy/conftest.py": "import time\nhoard = b'x' * 400_000_000\ntime.sleep(60)\n",
+    "greedy/test_a.py": EXPRESS,
+    "empty/notes.txt": "",
+}
+
+
+def tree(folder):
+    return {
+        p.relative_to(folder).as_posix(): p.read_text() for p in folder.rglob("*") if p.is_file()
+    }
+
+
+@pytest.fixture(scope="module")
+def graded(tmp_path_factory):
+    root = tmp_path_factory.mktemp("class")
+    write_tree(root, CLASS)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(root)
+        patch.setenv("PYTEST_ADDOPTS", "-k nothing")
+        folders = ["endless", "messy", "=exit&", "greedy", "empty"]
+        grades = faultlab.grade(
+            "parcel", folders, corpus=CORPUS, weights={"2": 2.5}, test_timeout=2, memory=300, jobs=2
+        )
+    assert tree(root) == CLASS
+    return grades
+
+
+def student(grades, name):
+    [found] = (each for each in grades.students if each.name == name)
+    return found, " ".join(found.notes)
+
+
+def test_settings_copies_and_broken_files_do_not_change_the_score(graded):
+    messy, notes = student(graded, "messy")
+    assert (messy.score, messy.max_score, messy.found) == (3.5, 3.5, 2)
+    assert "test_broken.py was left out: it does not import. SyntaxError" in notes
+    assert "(line 2)" in notes
+    assert "earn nothing: test_a.py::test_wrong" in notes
+
+
+@pytest.mark.parametrize(
+    ("name", "score", "scored", "reason"),
+    [
+        ("endless", 1, True, "test_endless was left out: it ran past the time limit of 2 s"),
+        ("=exit&", 0, True, "test_exit was left out: it ended the process with exit code 0"),
+        ("greedy", 0, False, "memory limit of 300 MB"),
+        ("empty", 0, False, "no test file"),
+    ],
+)
+def test_a_runaway_costs_as_little_as_it_can_and_has_a_reason(graded, name, score, scored, reason):
+    found, notes = student(graded, name)
+    assert (found.score, found.scored, reason in notes) == (score, scored, True), notes
+
+
+def test_feedback_says_why_but_gives_no_input_or_title_of_a_missed_fault(graded):
+    found, _ = student(graded, "=exit&")
+    text = feedback_text(graded, found)
+    assert text.startswith("You caught 0 of 2 faults in parcel and missed 2.")
+    assert "no assertion noticed" in text
+    for secret in ("1000", "heavy", "Express"):
+        assert secret not in text + json.dumps(gradescope(graded, found))
+
+
+def test_gradescope_tests_add_up_to_the_score(graded):
+    results = gradescope(graded, student(graded, "endless")[0])
+    rows = [(t["name"], t["score"], t["max_score"], t["status"]) for t in results["tests"]]
+    assert rows == [("parcel/1", 1, 1, "passed"), ("parcel/2", 0, 2.5, "failed")]
+    assert results["score"] == 1
+
+
+def test_names_stay_text(graded):
+    document = grades_document(graded)
+    rows = list(csv.DictReader(io.StringIO(to_csv(document.sheet))))
+    assert (rows[2]["student"], rows[2]["parcel/2"]) == ("'=exit&", "unchecked")
+    assert "=exit&amp;" in to_html(document)
+    assert [(fault.found, fault.students) for fault in graded.faults] == [(2, 3), (1, 3)]
+
+
+def test_one_file_of_any_name_and_encoding_is_graded_for_gradescope(cli):
+    Path("parcel.txt").write_bytes(f"# é\n{EXPRESS}".encode("utf-16"))
+    done = cli("grade", "parcel", "parcel.txt", "--corpus", CORPUS, "--gradescope", "results.json")
+    assert "1 of 2" in done.out
+    assert json.loads(Path("results.json").read_text())["score"] == 1
+
+
+def test_results_are_written_when_time_runs_out(cli):
+    Path("a.py").write_text("def test_endless():\n    while True: pass\n")
+    assert cli("grade", "tax", "a.py", "--timeout", 0.01, "--feedback", "out").code == 0
+    results = json.loads(Path("out/a/results.json").read_text())
+    assert (results["score"], len(results["tests"])) == (0, 10)
+    assert "time limit of 0.01 s" in results["output"]
+
+
+@pytest.mark.skipif(not hasattr(os, "getsid"), reason="elsewhere only polling finds orphans")
+def test_a_child_that_outlives_its_parent_is_ended(tmp_path):
+    code = (
+        "import subprocess, sys;"
+        "print(subprocess.Popen([sys.executable, '-c', 'import time; time.sleep(60)']).pid,"
+        " file=sys.stderr)"
+    )
+    pid = int(run_watched([sys.executable, "-c", code], tmp_path, os.environ, lambda _: "").tail)
+    try:
+        status = psutil.Process(pid).status()
+    except psutil.NoSuchProcess:
+        status = psutil.STATUS_DEAD
+    assert status in (psutil.STATUS_ZOMBIE, psutil.STATUS_DEAD)
+
+
+def test_submissions_of_one_name_stay_apart(tmp_path):
+    paths = ["a/hw/test_tax.py", "b/hw/test_tax.py", "c/Kim.py", "c/kim.txt", "d.py"]
+    write_tree(tmp_path, dict.fromkeys(paths, ""))
+    named = name_submissions([tmp_path / path for path in [*paths, "d.py"]])
+    assert [s.name for s in named] == ["a-hw-test_tax", "b-hw-test_tax", "Kim", "kim-2", "d"]
+
+
+def test_environments_are_not_copied_and_a_huge_submission_is_refused(tmp_path, monkeypatch):
+    files = ["env/pyvenv.cfg", "env/test_x.py", ".git/test_y.py", "Test_A.PY", "tax.py"]
+    write_tree(tmp_path / "in", dict.fromkeys(files, "def test_a(): pass"))
+    submission = Submission("in", tmp_path / "in")
+    assert copy_tests(submission, "tax", tmp_path / "out") == ["Test_A.py", "test_tax_itself.py"]
+    monkeypatch.setattr(submissions, "MAX_FILES", 1)
+    with pytest.raises(faultlab.FaultlabError, match="hand in the tests alone"):
+        copy_tests(submission, "tax", tmp_path / "out")
+
+
+@pytest.mark.parametrize(
+    "text", ["fault,weight\ntax/3,2\ntax/5,0.5\n", "Points;ID\n2;3\n0,5;TAX/5\n", "3,2\n5,0.5\n"]
+)
+def test_weights_come_from_a_table_or_a_list(tmp_path, text):
+    (tmp_path / "w.csv").write_text(text)
+    for weights in (tmp_path / "w.csv", "3=2, tax/5=0.5"):
+        assert read_weights(TAX, TAX.select("1,3,5"), weights) == {
+            "tax/1": 1,
+            "tax/3": 2,
+            "tax/5": 0.5,
+        }
+
+
+@pytest.mark.parametrize(
+    ("options", "phrase"),
+    [
+        (["--weights", "31=2"], "no fault '31'"),
+        (["--weights", "3=-1"], "from 0 to 1e9"),
+        (["--weights", "3=nan"], "from 0 to 1e9"),
+        (["--weights", "3=two"], "cannot read '3=two'"),
+        (["--weights", "3=1,tax/3=2"], "two weights"),
+        (["--weights", "all=0"], "every graded fault"),
+        (["--weights", "missing.csv"], "missing.csv"),
+        (["--timeout", "0"], "above 0"),
+        (["missing"], "no submission missing"),
+        ([".", "--gradescope", "r.json"], "for one submission"),
+        (["--feedback", "a/back"], "would change a"),
+    ],
+)
+def test_bad_options_are_refused(cli, options, phrase):
+    Path("a").mkdir()
+    assert cli("grade", "tax", "a", *options).refused(phrase)
