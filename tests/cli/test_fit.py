@@ -98,6 +98,21 @@ def test_hoppas_paths_give_log_ratios(cli):
     assert "0.72  0.61" in cli("fit", "hoppa-gold", *options).out
 
 
+def test_a_stored_graph_gives_ratios_along_its_paths(cli):
+    options = ("--cases", 100, "--jobs", 1, "--json", "--faults")
+    faults = "satellite/11,satellite/17,satellite/18,satellite/3"
+    paths = cli("graph", "satellite", *options, faults, "--out", "graph.db").json["paths"]
+    (geometric,) = cli("fit", "graph.db", "--models", "geometric", "--json").json["models"]
+    assert [path["name"] for path in geometric["paths"]] == [path["name"] for path in paths]
+    first, second, third = (1 / (1 - share) for share in paths[0]["reliabilities"][:3])
+    ratios = geometric["paths"][0]["ratios"]
+    assert ratios[0]["log_ratio"] == pytest.approx(math.log10(second**2 / first / third))
+    assert ratios[-1]["status"] == "measured-perfect"
+
+    cli("graph", "satellite", *options, "satellite/11", "--out", "short.db")
+    assert cli("fit", "short.db").refused("no path of two repairs")
+
+
 @pytest.mark.parametrize(
     ("arguments", "phrase"),
     [

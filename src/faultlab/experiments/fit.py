@@ -181,6 +181,8 @@ def _load(source: StrPath, replicate: int | None) -> tuple[Source, Failures | Pa
         record = require_finished(read_record(source), source)
         if record.experiment == "run":
             return _stored_replicate(name, record, 1 if replicate is None else replicate)
+        if record.experiment == "graph":
+            return _stored_paths(name, record)
         raise FaultlabError(
             f"{name} was stored by '{record.experiment}'; fit reads what 'run' or 'graph' stores"
         )
@@ -191,6 +193,17 @@ def _load(source: StrPath, replicate: int | None) -> tuple[Source, Failures | Pa
         f"'{name}' is neither a file nor a data set.{nearest(name, DATA_SETS)} "
         f"The data sets for fit are {', '.join(usable)}"
     )
+
+
+def _stored_paths(name: str, record: Record) -> tuple[Source, Paths]:
+    from faultlab.experiments.graph.analyse import analyse_graph
+
+    paths = {p.name: p.reliabilities for p in analyse_graph(record).paths if len(p.order) >= 2}
+    if not paths:
+        raise FaultlabError(
+            f"{name} has no path of two repairs or more; store a full graph, or one with --path"
+        )
+    return Source(name, "reliabilities along a debugging graph's paths", "cases"), paths
 
 
 def _stored_replicate(name: str, record: Record, number: int) -> tuple[Source, Failures]:
