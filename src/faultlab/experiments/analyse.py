@@ -24,7 +24,12 @@ class OwnReport(NamedTuple):
 
 
 # By `Record.experiment`. Names, not functions, so that only the one in use is imported.
-OWN_REPORTS: dict[str, OwnReport] = {}
+OWN_REPORTS: dict[str, OwnReport] = {
+    "compare": OwnReport(
+        "faultlab.experiments.comparison:analyse_compare",
+        "faultlab.report.compare:compare_document",
+    ),
+}
 
 CONVENTIONS = ("dunham", "nagel")
 PRECISION = 0.25
