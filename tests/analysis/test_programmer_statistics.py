@@ -74,6 +74,19 @@ def test_instant_discoveries_that_make_a_rate_infinite_give_a_reason(minutes):
         fitted(np.array(minutes, float))
 
 
+def test_the_model_recovers_ease_when_each_person_has_half_of_the_faults():
+    rng = np.random.default_rng(8)
+    minutes = session(rng, skill=np.ones(300), ease=np.geomspace(0.01, 0.05, 40))
+    minutes[rng.random(minutes.shape) < 0.5] = np.nan
+    estimates = [fault.index for fault in fitted(minutes).faults]
+    assert np.mean(estimates / np.geomspace(0.01, 0.05, 40)) == pytest.approx(1, abs=0.06)
+
+
+def test_people_with_no_fault_in_common_cannot_be_compared():
+    with pytest.raises(Unsupported, match="in common"):
+        fitted(np.array([[3, 5, np.nan, np.nan], [np.nan, np.nan, 4, 9]]))
+
+
 def test_gnedenkos_ratio_counts_a_censored_search_only_as_far_as_it_went():
     times, found = np.array([1, 2, 3, 5, 9.0]), np.array([True, True, False, True, True])
     # Time on test is 5 + 4 to the second discovery, then 3 + 2 x 2 + 4 to the fourth.

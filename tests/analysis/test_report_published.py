@@ -115,8 +115,8 @@ def test_bahrs_ratios(name, within):
     assert {key: ours[key] for key in theirs} == pytest.approx(theirs, rel=within)
 
 
-@pytest.mark.parametrize("name", ["itax", "lnpr", "optm"])
-def test_bahrs_falling_rate_comes_from_letting_ended_searches_run_on(name):
+@pytest.mark.parametrize(("name", "q"), [("itax", 0.37), ("lnpr", 0.37), ("optm", 0.70)])
+def test_bahrs_falling_rate_comes_from_letting_ended_searches_run_on(name, q):
     result = analyse(f"bahr-{name}")
     index = {("fault", f.id): f.index for f in result.model.faults}
     index |= {("person", p.id): p.index for p in result.model.people}
@@ -130,7 +130,8 @@ def test_bahrs_falling_rate_comes_from_letting_ended_searches_run_on(name):
     searches, half = len(result.model.faults) * len(result.model.people), len(times) // 2
     spacings = np.diff([0, *times]) * (searches - np.arange(len(times)))
     bahrs = spacings[:half].mean() / spacings[half:].mean()
-    assert bahrs < 1 < result.gnedenko.statistic
+    assert round(bahrs, 2) == q
+    assert result.gnedenko.p_value > 0.2
 
 
 def test_bahrs_analysis_of_variance_has_the_printed_contrasts_over_88_cells():

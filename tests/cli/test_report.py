@@ -16,19 +16,17 @@ REPLICATES = """replicate,stage,cases,faults
 9,2,5,a
 9,3,92,
 """
-CLASS = """person,fault,minutes,group
-ann,f1,5,x
-ann,f2,12.5,x
-ann,f3,,x
-ann,f4,,x
-bob,f1,8,x
-bob,f3,30,x
-bob,f4,31,x
-cy,f1,20,y
-dee,f1,9,y
-dee,f2,40,y
-eve,f5,,y
-"""
+CLASS = "person,fault,minutes,group\n" + "".join(
+    f"{person},f{fault},{minutes},{group}\n"
+    for person, group, row in [
+        ("ann", "x", "5,12.5,,,"),
+        ("bob", "x", "8,,30,31,"),
+        ("cy", "y", "20,,,,"),
+        ("dee", "y", "9,40,,,"),
+        ("eve", "y", ",,,,"),
+    ]
+    for fault, minutes in enumerate(row.split(","), 1)
+)
 
 
 @pytest.fixture
@@ -151,6 +149,22 @@ def test_too_little_data_gives_nulls_with_reasons(report, rows):
     assert "No model of difficulty and skill" in words(report(text))
 
 
+def test_a_fault_that_a_person_did_not_have_is_not_a_miss(report):
+    text = "person,fault,minutes\nann,a,4\nann,b,9\nbob,b,3\nbob,c,\ncy,b,\ncy,c,7\n"
+    result = report(text, "--json").json
+    assert columns(result["faults"], "found", "searched") == [(1, 1), (2, 3), (1, 2)]
+    # 4 discoveries in 6 searches: 2/3, 2 and 4/3 are expected.
+    assert result["equal_counts"]["statistic"] == pytest.approx(1 / 6 + 1 / 12)
+    assert "same faults" in result["unavailable"]["concordance"]
+    assert "taken as not in their copy" in words(report(text))
+
+
+def test_a_table_of_discoveries_only_counts_the_other_faults_as_missed(report):
+    text = "person,fault,minutes\nann,a,4\nann,b,9\nbob,b,3\n"
+    assert columns(report(text, "--json").json["faults"], "found", "searched") == [(1, 2), (2, 2)]
+    assert "taken as not found" in words(report(text))
+
+
 def test_a_table_with_factors_uses_its_people_as_blocks(report):
     text = "Student,Tool,Score\n" + "a,x,1\na,y,2\nb,x,5\nb,y,8\nc,x,9\nc,y,11\n"
     result = report(text, "--response", "score", "--factors", "tool", "--json").json
@@ -213,7 +227,7 @@ def test_another_experiments_file_gets_its_own_report(cli, monkeypatch):
         (REPLICATES, ["--convention", "musa"], "dunham or nagel"),
         (REPLICATES, ["--precision", 10], "such as 0.1"),
         (CLASS + "ann,f1,6,x\n", [], "listed twice for ann"),
-        (CLASS + ",f1,6,x\n", [], "row 13, column 1 (person)"),
+        (CLASS + ",f1,6,x\n", [], "row 27, column 1 (person)"),
         (CLASS, ["--end", 39], "the last discovery, 40"),
         (CLASS, ["--seeded", "f9"], "no fault 'f9'"),
         (CLASS, ["--factors", "grup"], "Did you mean 'group'?"),

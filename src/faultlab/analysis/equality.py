@@ -43,14 +43,17 @@ def equal_rates(failures: Sequence[int], cases: Sequence[int], *, least: int = 0
     return chi_square(2 * (log_likelihood(k / s) - log_likelihood(k.sum() / s.sum())), len(k) - 1)
 
 
-def equal_counts(found: Sequence[int]) -> ChiSquare:
+def equal_counts(found: Sequence[int], *, searched: Sequence[int] | None = None) -> ChiSquare:
     """Pearson's test on how many people found each fault (Bahr 1980, table 13).
 
-    It is conservative, because nobody can find one fault twice.
+    `searched` says how many looked for each, if not all did. The test is conservative, because
+    nobody can find one fault twice.
     """
     counts = np.asarray(found, float)
     if len(counts) < 2:
         raise Unsupported("it needs two faults")
     if not counts.any():
         raise Unsupported("no fault was found")
-    return chi_square(np.sum((counts - counts.mean()) ** 2) / counts.mean(), len(counts) - 1)
+    shares = np.ones(len(counts)) if searched is None else np.asarray(searched)
+    expected = counts.sum() * shares / shares.sum()
+    return chi_square(np.sum((counts - expected) ** 2 / expected), len(counts) - 1)

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from math import inf
+from math import inf, nan
 
 from faultlab.data.grids import Row
 from faultlab.data.tables import Table, heading
@@ -50,12 +50,16 @@ class Replicates:
 
 @dataclass(frozen=True)
 class Times:
-    """`minutes[person][fault]` is infinite if not found. `owners` names each row's person."""
+    """`minutes[person][fault]` is infinite if not found, and NaN if not in that person's copy.
+
+    `owners` names each row's person. `reading` says what missing rows were taken for, if any are.
+    """
 
     people: tuple[str, ...]
     faults: tuple[str, ...]
     minutes: list[list[float]]
     owners: list[str]
+    reading: str | None
 
 
 def replicates_from(table: Table) -> Replicates:
@@ -119,7 +123,11 @@ def _sort_by_stage(table: Table, column: int, rows: dict[int, list[int]]) -> Non
 
 
 def times_from(table: Table) -> Times:
-    """Read `person, fault, minutes`. A pair with no time, or with no row, was not found."""
+    """Read `person, fault, minutes`. A fault with empty minutes was not found.
+
+    A table that says so anywhere lists all that each person had, so a fault with no row was not
+    in their copy. Any other table lists discoveries only, and a fault with no row was not found.
+    """
     person_at, fault_at = table.require(*PERSON), table.require(*_FAULTS)
     minutes_at = table.require(*_MINUTES)
     owners, faults = labels(table, person_at), labels(table, fault_at)
@@ -133,8 +141,11 @@ def times_from(table: Table) -> Times:
         if (person, fault) in times:
             raise table.error(index, fault_at, f"is listed twice for {person}; keep one row")
         times[person, fault] = inf if value is None else float(value)
-    minutes = [[times.get((person, fault), inf) for fault in ids] for person in people]
-    return Times(people, ids, minutes, owners)
+    absent, meaning = (nan, "not in their copy") if None in values else (inf, "not found")
+    minutes = [[times.get((person, fault), absent) for fault in ids] for person in people]
+    reading = f"Where a person has no row for a fault, it is taken as {meaning}."
+    complete = len(times) == len(people) * len(ids)
+    return Times(people, ids, minutes, owners, None if complete else reading)
 
 
 def labels(table: Table, column: int) -> list[str]:

@@ -67,11 +67,6 @@ def fault_rates(
     return tuple(_fault_rate(label, found_at[label.id], lengths) for label in labels)
 
 
-def fault_rate(label: FaultLabel, replicates: Sequence[Replicate]) -> FaultRate:
-    """One fault's rate."""
-    return fault_rates([label], replicates)[0]
-
-
 def _fault_rate(label: FaultLabel, found_at: dict[int, int], lengths: Sequence[int]) -> FaultRate:
     waits = [found_at.get(index, length) for index, length in enumerate(lengths)]
     median = kaplan_meier(waits, [index in found_at for index in range(len(waits))]).median

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import repeat
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from faultlab.analysis.programmers.gnedenko import Gnedenko, gnedenko
 from faultlab.analysis.programmers.seeding import Seeding, seeding_estimate
 from faultlab.analysis.programmers.skill import SkillModel, fit_skill
 from faultlab.analysis.programmers.variance import Stratum, analyse_variance
-from faultlab.analysis.support import attempt
+from faultlab.analysis.support import Unsupported, attempt
 from faultlab.data.published import DataSet
 from faultlab.data.replicated import PERSON, Times, column_named, labels, times_from
 from faultlab.data.tables import Table
@@ -28,10 +29,11 @@ _TIMED = ("concordance", "model", "gnedenko", "seeding")
 
 @dataclass(frozen=True)
 class Count:
-    """How many people found a fault."""
+    """How many people found a fault, of those who `searched` a copy with it."""
 
     id: str
     found: int
+    searched: int
 
 
 @dataclass(frozen=True)
@@ -94,24 +96,25 @@ def of_times(
     """A user's table. `factors` are columns that sort the people into groups."""
     times = times_from(table)
     minutes = np.array(times.minutes)
-    found = np.isfinite(minutes)
+    found, given = np.isfinite(minutes), ~np.isnan(minutes)
     latest = float(minutes[found].max(initial=0))
+    notes = [times.reading] if times.reading else []
     if end is None:
-        note = f"The session is taken to end with its last discovery, at minute {latest:g}; if"
-        source = replace(source, notes=(f"{note} it ran longer, give --end.",))
+        notes.append(
+            f"The session is taken to end with its last discovery, at minute {latest:g}; if it ran"
+            " longer, give --end."
+        )
     elif not latest <= end < np.inf:
         raise FaultlabError(f"end is {end:g}; expected the last discovery, {latest:g}, or later")
-    counts = list(map(Count, times.faults, found.sum(axis=0).tolist()))
+    source = replace(source, notes=tuple(notes))
+    counts = list(map(Count, times.faults, found.sum(axis=0).tolist(), given.sum(axis=0).tolist()))
     result = _timed(_counted(source, len(times.people), counts), times, end or latest)
     reasons = dict(result.unavailable)
     seeds = _faults_named(seeded, times.faults)
-    marked = np.isin(times.faults, seeds) if seeds else found[::2].any(axis=0)
-    sample = (found if seeds else found[1::2]).any(axis=0)
-    sizes = (int(faults.sum()) for faults in (marked, sample, marked & sample))
-    seeding = attempt(reasons, "seeding", lambda: seeding_estimate(*sizes))
+    seeding = attempt(reasons, "seeding", lambda: _seeding(times, seeds))
     variance = None
     if groups := _groups(table, times, factors):
-        percent = (100 * found.mean(axis=1)).tolist()
+        percent = (100 * found.sum(axis=1) / given.sum(axis=1)).tolist()
         variance = attempt(reasons, "variance", lambda: analyse_variance(percent, groups))
     else:
         reasons["variance"] = "no columns were named with --factors"
@@ -122,7 +125,9 @@ def of_bahr(source: Source, data: DataSet) -> PeopleAnalysis:
     """One of Bahr's programs: counts for all programmers, and times for those with several."""
     table = data.table("counts")
     ids, found = table.texts(table.require("fault")), table.whole_numbers(table.require("found by"))
-    result = _counted(source, _BAHR_PROGRAMMERS, list(map(Count, ids, found)))
+    result = _counted(
+        source, _BAHR_PROGRAMMERS, list(map(Count, ids, found, repeat(_BAHR_PROGRAMMERS)))
+    )
     if data.end is None:
         reasons = dict.fromkeys(_TIMED, "the data set has counts, but no times")
     else:
@@ -159,7 +164,8 @@ def of_mpeh(source: Source, data: DataSet) -> FactorialAnalysis:
 
 def _counted(source: Source, people: int, counts: Sequence[Count]) -> PeopleAnalysis:
     reasons: dict[str, str] = {}
-    test = attempt(reasons, "equal_counts", lambda: equal_counts([c.found for c in counts]))
+    found, searched = [c.found for c in counts], [c.searched for c in counts]
+    test = attempt(reasons, "equal_counts", lambda: equal_counts(found, searched=searched))
     return PeopleAnalysis(source, people, tuple(counts), test, reasons)
 
 
@@ -180,13 +186,22 @@ def _timed(result: PeopleAnalysis, times: Times, end: float) -> PeopleAnalysis:
     )
 
 
+def _seeding(times: Times, seeds: Sequence[str]) -> Seeding:
+    if np.isnan(times.minutes).any():
+        raise Unsupported("it needs everyone to have had the same faults")
+    found = np.isfinite(times.minutes)
+    marked = np.isin(times.faults, seeds) if seeds else found[::2].any(axis=0)
+    sample = (found if seeds else found[1::2]).any(axis=0)
+    return seeding_estimate(*(int(faults.sum()) for faults in (marked, sample, marked & sample)))
+
+
 def _faults_named(names: Sequence[str], faults: Sequence[str]) -> tuple[str, ...]:
     known = {fault.casefold(): fault for fault in faults}
     for name in names:
         if name.casefold() not in known:
             raise FaultlabError(
-                f"the table has no fault '{name}'; if nobody found it, add a row for it with"
-                f" empty minutes.{nearest(name, faults)}"
+                f"the table has no fault '{name}'; if nobody found it, give each person a row for"
+                f" it with empty minutes.{nearest(name, faults)}"
             )
     return tuple(dict.fromkeys(known[name.casefold()] for name in names))
 

@@ -31,15 +31,15 @@ _MODEL_KEY = (
 
 def people_document(result: PeopleAnalysis) -> Document:
     """Counts and tests first, then the model."""
-    ranked = sorted(result.faults, key=lambda fault: -fault.found)
+    ranked = sorted(result.faults, key=lambda fault: -fault.found / fault.searched)
     rows: list[list[Cell]] = [
-        [fault.id, fault.found, percent(fault.found / result.people, decimals=0)]
+        [fault.id, fault.found, fault.searched, percent(fault.found / fault.searched, decimals=0)]
         for fault in ranked
     ]
     blocks: list[Block] = [
         *source_notes(result.source),
         Heading(f"Faults: {sum(fault.found > 0 for fault in ranked)} of {len(ranked)} found"),
-        Table(["Fault", "Found by", "Share"], "wrr", rows),
+        Table(["Fault", "Found by", "Out of", "Share"], "lrrr", rows),
         _equal_counts(result),
         _seeding(result),
     ]
@@ -166,7 +166,7 @@ def _indexes(indexes: Sequence[Index], kind: str, name: str, axis: str) -> list[
     rows: list[list[Cell]] = [
         [i.id, i.found, i.index, interval(i.index_low, i.index_high), i.ratio] for i in ranked
     ]
-    table = Table([kind, "Found", name, "95% interval", "Ratio"], "wrrrr", rows)
+    table = Table([kind, "Found", name, "95% interval", "Ratio"], "lrrrr", rows)
     drawn = [item for item in ranked if item.found]
     if len(drawn) > _MOST_DRAWN:
         return [table]

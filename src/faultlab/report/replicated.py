@@ -55,7 +55,7 @@ def replicated_document(result: ReplicatedAnalysis) -> Document:
         blocks += [
             Heading("Stages"),
             Text(_CONVENTIONS[result.convention], "note"),
-            *stage_blocks(result.stages, result.trend),
+            *stage_blocks(result.stages, result.trend, by_fault=result.convention == "nagel"),
         ]
     if result.states is None:
         blocks.append(missing("states, forecasts or correlations", result.unavailable["states"]))
@@ -244,6 +244,6 @@ def _exponentiality(result: ReplicatedAnalysis, lengths: dict[int, int]) -> list
 
     caption = (
         "Cases to the next failure after each repair step. If one rate holds in all replicates,"
-        " the points follow the dashed line; a mixture of design states bends them below it."
+        " the points follow the dashed line; a mixture of design states bends them."
     )
     return [Figure("exponentiality", caption, draw, (7.0, 1.0 + 1.7 * rows))]

@@ -24,6 +24,8 @@ def concordance(minutes: NDArray[np.float64]) -> Concordance:
     people, faults = minutes.shape
     if people < 2 or faults < 2:
         raise Unsupported("it needs two people and two faults")
+    if np.isnan(minutes).any():
+        raise Unsupported("it needs everyone to have had the same faults")
     ranks = np.array([_mid_ranks(row) for row in minutes])
     ranks -= ranks.mean()
     if not ranks.any():

@@ -32,7 +32,7 @@ def gnedenko(minutes: Array, end: float, *, draws: int = 399) -> Gnedenko:
     p-value comes from seeded `draws` of the fitted model, each fitted again.
     """
     minutes = minutes[np.isfinite(minutes).any(axis=1)]
-    first = minutes.min(axis=1, keepdims=True, initial=np.inf)
+    first = np.nanmin(minutes, axis=1, keepdims=True, initial=np.inf)
     open_ = minutes > first
     found = np.isfinite(minutes) & open_
     if found.sum() < LEAST_DISCOVERIES:

@@ -26,7 +26,7 @@ class Seeding:
 def seeding_estimate(marked: int, found: int, overlap: int) -> Seeding:
     """The hypergeometric maximum-likelihood estimate, with an exact 95% interval."""
     if not overlap:
-        raise Unsupported("no marked fault was found, so any number could be left")
+        raise Unsupported("no seeded fault was found, or none by two searches, so any number fits")
     known = marked + found - overlap
 
     def chance(left: int, overlaps: range) -> float:

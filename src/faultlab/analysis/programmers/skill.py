@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
+from scipy.sparse.csgraph import connected_components
 
 from faultlab.analysis.rates import TAIL
 from faultlab.analysis.support import Unsupported
@@ -42,17 +43,24 @@ def fit_skill(
 ) -> SkillModel:
     """A row for each person and a column for each fault; those not found by `end` are infinite.
 
-    A person's clock starts at half the time of their first discovery: Bahr's allowance for reading.
+    NaN marks a fault that was not in a person's copy. A person's clock starts at half the time of
+    their first discovery: Bahr's allowance for reading.
     """
     found = np.isfinite(minutes)
     rows, columns = found.any(axis=1), found.any(axis=0)
     if rows.sum() < 2 or columns.sum() < 2:
         raise Unsupported("it needs discoveries by two people and of two faults")
     kept = np.ix_(rows, columns)
-    searched = np.where(found, minutes, end)[kept] - minutes[kept].min(axis=1, keepdims=True) / 2
+    start = np.nanmin(minutes[kept], axis=1, keepdims=True) / 2
+    searched = np.nan_to_num(np.where(np.isinf(minutes), end, minutes)[kept] - start)
     skill, ease, settled = fit_rates(found[kept], searched, rounds=5000, tolerance=1e-11)
-    if not (settled and skill.all() and ease.all()):
-        raise Unsupported("discoveries at minute 0 leave a rate without a finite estimate")
+    # People can be compared only through a chain of faults that they have in common.
+    linked = connected_components(searched.T @ searched > 0)[0] == 1
+    if not (settled and linked and skill.all() and ease.all()):
+        raise Unsupported(
+            "a rate has no finite estimate, because of discoveries at minute 0 or too few faults"
+            " in common"
+        )
     scale = np.exp(np.log(skill).mean())
     skill, ease = skill / scale, ease * scale
     skill_errors, ease_errors = _log_errors(np.outer(skill, ease) * searched)
