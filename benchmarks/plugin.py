@@ -1,0 +1,86 @@
+"""`pytest --faults=interceptor` on 60 tests, beside one pytest process per fault."""
+
+import json
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from itertools import islice
+from pathlib import Path
+
+import faultlab
+
+TESTS = 60
+SUITE = """
+import json
+from pathlib import Path
+
+import pytest
+
+from faultlab.subjects import interceptor
+
+CASES = json.loads(Path(__file__).with_name("cases.json").read_text())
+
+
+@pytest.mark.parametrize(("case", "cmv", "launch"), CASES, ids=range(len(CASES)))
+def test_decision(case, cmv, launch):
+    decision = interceptor.decide(**case)
+    assert (list(decision.cmv), decision.launch) == (cmv, launch)
+"""
+
+
+def measure() -> list[tuple[str, str, str]]:
+    """Rows of (what, measured, target). The separate processes format no tracebacks."""
+    subject = faultlab.load("interceptor")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        _write_suite(subject, folder)
+        _pytest(folder)  # So that neither side pays for cold caches.
+        start = time.perf_counter()
+        _pytest(folder, "--faults=interceptor", "--faults-json=score.json")
+        middle = time.perf_counter()
+        outputs = {fault.id: _pytest(folder, f"--fault={fault.id}") for fault in subject.faults}
+        together, apart = middle - start, time.perf_counter() - middle
+        faults = json.loads((folder / "score.json").read_text())["faults"]
+    same = sum(
+        fault["caught_by"] == re.findall(r"^FAILED (\S+)", outputs[fault["id"]], re.MULTILINE)
+        for fault in faults
+    )
+    catches = sum(len(fault["caught_by"]) for fault in faults)
+    return [
+        (
+            f"plugin: {TESTS} tests, {len(faults)} interceptor faults, against a process per fault",
+            f"{apart / together:.1f} times as fast ({together:.1f} s against {apart:.1f} s)",
+            "10 times",
+        ),
+        (
+            "plugin: faults with the same catches both ways",
+            f"{same} of {len(faults)} ({catches} catches)",
+            "all",
+        ),
+    ]
+
+
+def _write_suite(subject: faultlab.Subject, folder: Path) -> None:
+    """Cases of the usage profile, with the oracle's answers."""
+    assert subject.oracle is not None
+    rows = []
+    for case in islice(subject.cases("usage", seed=1), TESTS):
+        decision = subject.oracle.decide(**case)
+        rows.append([case, decision.cmv, decision.launch])
+    (folder / "cases.json").write_text(json.dumps(rows))
+    (folder / "test_interceptor.py").write_text(SUITE)
+
+
+def _pytest(folder: Path, *arguments: str) -> str:
+    command = [sys.executable, "-m", "pytest", "-q", "--tb=no", "--color=no", "-rf", *arguments]
+    finished = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    if finished.returncode > 1:
+        raise RuntimeError(finished.stdout + finished.stderr)
+    return finished.stdout
+
+
+if __name__ == "__main__":
+    for row in measure():
+        print(*row, sep=" | ")
