@@ -4,6 +4,7 @@ import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
+from time import process_time
 
 import pytest
 
@@ -132,6 +133,18 @@ def test_a_cpu_budget_times_discoveries_in_seconds():
     assert "CPU seconds" in to_svg(curve_figure(result))
 
 
+def test_a_method_that_spends_the_cpu_budget_on_its_first_case_is_reported():
+    def slow(subject, rng):
+        start = process_time()
+        while process_time() < start + 0.02:
+            pass
+        yield EXPRESS
+
+    result = compare(slow, cpu_seconds=0.01, replicates=2)
+    assert result.methods[0].faults_found == 0
+    assert "'slow' spent the whole budget before its first case in 2 replicates" in texts(result)
+
+
 def test_a_stopped_call_is_reported(tmp_path):
     compare(tiny, replicates=1, out=tmp_path / "run.db")
     record = read_record(tmp_path / "run.db")
@@ -236,5 +249,5 @@ def test_workers_resume_a_stored_run_to_the_same_result(cli, parcel):
         database.execute("DELETE FROM results WHERE key % 2")
     resumed = cli(*command)
     assert "holds 3 of 6" in resumed.err
-    assert resumed.json == whole
+    assert resumed.json == whole == cli("report", "run.db", "--json").json
     assert cli(*command, "--seed", 1).refused("seed 0, not 1")

@@ -49,7 +49,8 @@ class MethodResult(Group):
     """One method on all faults. `only` are those that no other method found.
 
     With `seed`, an isolated run repeats its discoveries. `timeouts` counts the failing cases that
-    the wall-clock backstop stopped.
+    the wall-clock backstop stopped, and `unstarted` the replicates whose CPU budget was spent
+    before their first case.
     """
 
     faults: tuple[FaultTimes, ...]
@@ -60,6 +61,7 @@ class MethodResult(Group):
     curve: Curve
     early_ends: tuple[EarlyEnd, ...]
     timeouts: int
+    unstarted: int
 
 
 @dataclass(frozen=True)
@@ -126,6 +128,7 @@ def analyse_compare(record: Record) -> Comparison:
             curve=pooled_curve(times),
             early_ends=_early_ends(settings, own),
             timeouts=sum(d.outcome == "timeout" for run in own.values() for d in run.discoveries),
+            unstarted=sum(not r.cases and _spent(settings, r) >= budget for r in own.values()),
         )
 
     return Comparison(

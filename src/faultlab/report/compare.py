@@ -124,6 +124,11 @@ def _warnings(comparison: Comparison) -> Iterator[str]:
                 f" {count(len(ends), 'replicate')} of {subjects}. What it had not found by then"
                 " counts as unfound at the budget."
             )
+        if method.unstarted:
+            yield (
+                f"Method '{method.name}' spent the whole budget before its first case in"
+                f" {count(method.unstarted, 'replicate')}; raise --cpu-seconds to see it at work."
+            )
         if method.timeouts:
             yield (
                 "The wall-clock backstop, not the step budget, stopped"
