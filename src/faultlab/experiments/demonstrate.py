@@ -88,7 +88,7 @@ class Plan:
 
 @dataclass(frozen=True)
 class Log:
-    """The failure times that were judged. With `growth`, they are at the current failure rate."""
+    """The failure times that were judged. With `growth`, they are rescaled, latest first."""
 
     reading: str
     times: tuple[float, ...]
@@ -172,12 +172,10 @@ def demonstrate(
         if per_case:
             raise FaultlabError("--growth rescales time to fractions of cases; drop --per-case")
         judged = _rescaled(judged, growth, decay)
-    plans = [
-        replace(
-            _plan(name, rule, settings), verdict=judged and rule.decide(judged.times, judged.end)
-        )
-        for name, rule in _rules(settings).items()
-    ]
+    plans = []
+    for name, rule in _rules(settings).items():
+        verdict = rule.decide(judged.times, judged.end) if judged else None
+        plans.append(replace(_plan(name, rule, settings), verdict=verdict))
     return Demonstration(settings, tuple(plans), log=judged)
 
 
@@ -218,8 +216,8 @@ def _plan(name: str, rule: Rule, settings: DemonstrationSettings) -> Plan:
         expected_if_unacceptable=bad.expected_duration,
         accept=settings.fixed[0] - 1 if name == "fixed-length" else None,
         period=None if isinstance(rule, Boundary) else rule.period,
-        accept_at=lines and lines.accept_at,
-        reject_by=lines and lines.reject_by,
+        accept_at=lines.accept_at if lines else None,
+        reject_by=lines.reject_by if lines else None,
         curve=tuple(sorted({good, bad, *around}, key=lambda point: point.rate)),
     )
 
@@ -265,7 +263,7 @@ def _rescaled(log: Log, model: str, decay: float | None) -> Log:
         estimate = growth_models.estimate(model, history)
         if estimate.status != "ok":
             raise FaultlabError(
-                f"{model} does not fit the log: {estimate.reason}. Leave out --growth, or give --decay"
+                f"{model} does not fit the log: {estimate.reason}. Drop --growth, or give --decay"
             )
         decay = estimate.parameters["decay"]
     most = 100 if model == "musa-basic" else 1e40
@@ -274,8 +272,8 @@ def _rescaled(log: Log, model: str, decay: float | None) -> Log:
             f"the decay is {decay:g} over a time of {log.end:g}; expected their product to be"
             f" above 0 and at most {most:g}"
         )
-    *times, end = at_current_rate([*log.times, log.end], log.end, model, decay)
-    return Log(log.reading, tuple(times), end, model, decay, fitted)
+    times, end = at_current_rate(log.times, log.end, model, decay)
+    return Log(log.reading, times, end, model, decay, fitted)
 
 
 def _try_on(subject: Subject, settings: DemonstrationSettings, running: Running) -> Demonstration:

@@ -21,7 +21,6 @@ _FITTED = (
     "The decay was fitted to this same log, so the stated risks do not hold. They do with a"
     " --decay known from earlier testing, or on frozen code."
 )
-_FIRST_ROWS = 8
 
 
 def demonstration_document(result: Demonstration) -> Document:
@@ -41,7 +40,7 @@ def demonstration_document(result: Demonstration) -> Document:
         caption = f"When the {plan.name} plan stops."
         if plan.period is not None:
             caption = "The time since the last failure, against the period that accepts."
-        blocks += [Heading(plan.name.capitalize()), *_rule(plan, brief=bool(result.log or variant))]
+        blocks += [Heading(plan.name.capitalize()), *_rule(plan, listed=len(result.plans) == 1)]
         if result.log or plan.accept_at:
             blocks.append(Figure(plan.name, caption, partial(_chart, plan, result.log, unit)))
     caption = "What each plan does at each true rate. Dotted lines mark the two given rates."
@@ -66,7 +65,7 @@ def _time(value: float) -> str:
 
 def _plan_table(plans: Sequence[Plan]) -> Table:
     columns = ("Plan", "Producer's risk", "Consumer's risk", "Longest")
-    rows = [
+    rows: list[Sequence[Cell]] = [
         (
             plan.name,
             *(f"{number(100 * risk)}%" for risk in (plan.producer_risk, plan.consumer_risk)),
@@ -79,7 +78,7 @@ def _plan_table(plans: Sequence[Plan]) -> Table:
     return Table((*columns, "Mean if acceptable", "Mean if unacceptable"), "lrrrrr", rows)
 
 
-def _rule(plan: Plan, *, brief: bool) -> list[Block]:
+def _rule(plan: Plan, *, listed: bool) -> list[Block]:
     end = _time(plan.duration)
     if plan.accept is not None:
         return [Text(f"Reject at failure {plan.accept + 1}. Accept on reaching {end} without it.")]
@@ -96,16 +95,14 @@ def _rule(plan: Plan, *, brief: bool) -> list[Block]:
         f"Stop at the first line that is crossed, and at the latest at {end} (accept) or at"
         f" failure {len(accept_at)} (reject)."
     )
-    if len(rows) <= _FIRST_ROWS and not brief:
-        return [Text(text), Table(columns, "rrr", rows)]
-    return [
-        Text(f"{text} The lines are in --html and --json."),
-        Table(columns, "rrr", rows, html_only=True),
-    ]
+    hint = "" if listed else " --plan sequential prints the lines."
+    return [Text(text + hint), Table(columns, "rrr", rows, html_only=not listed)]
 
 
 def _verdicts(plans: Sequence[Plan], log: Log) -> list[Block]:
     def why(verdict: Verdict) -> str:
+        if verdict.decision == "continue" and log.growth:
+            return "too little evidence so far"
         if verdict.decision == "continue":
             return f"accepts at {_time(verdict.time)} if nothing more fails"
         return f"at {_time(verdict.time)}, with {count(verdict.failures, 'failure')}"
@@ -118,7 +115,7 @@ def _verdicts(plans: Sequence[Plan], log: Log) -> list[Block]:
     if log.times:
         blocks.append(Text(f"The log was read as {log.reading}.", "note"))
     if log.growth:
-        text = f"Times are rescaled to the current failure rate by {log.growth}"
+        text = f"Time runs back from the end, rescaled to the current rate by {log.growth}"
         blocks.append(Text(f"{text}, with decay {number(log.decay)}.", "note"))
     return [*blocks, Text(_FITTED, "warning")] if log.decay_fitted else blocks
 
@@ -194,6 +191,6 @@ def _chart(plan: Plan, log: Log | None, unit: str, figure: "Canvas") -> None:
         axes.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     if verdict:
         axes.plot(x, y, "-o", markevery=[-1], color=BLUE, label=f"the log: {verdict.decision}")
-    axes.set_xlabel(f"{unit} at the current rate" if log and log.growth else unit)
+    axes.set_xlabel("Time back from the end, at the current rate" if log and log.growth else unit)
     axes.set_xlim(left=0)
     figure.legend(loc="outside upper center", ncols=3)

@@ -105,7 +105,7 @@ def failure_free_period(demand: Demand) -> FreePeriod:
 
 
 def _least(holds: Callable[[float], bool], start: float, whole: bool) -> float:
-    """The least value from `start` up that holds, to seven digits. It errs on the side that holds."""
+    """The least value from `start` up that holds, rounded up at about the seventh digit."""
     low = high = start
     while not holds(high):
         low, high = high, 2 * high
