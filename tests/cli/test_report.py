@@ -160,9 +160,11 @@ def test_a_fault_that_a_person_did_not_have_is_not_a_miss(report):
 
 
 def test_a_table_of_discoveries_only_counts_the_other_faults_as_missed(report):
-    text = "person,fault,minutes\nann,a,4\nann,b,9\nbob,b,3\n"
+    text = "person,fault,minutes\nZo\u00eb,a,4\nzoe\u0308,b,9\nbob,b,3\n"
     assert columns(report(text, "--json").json["faults"], "found", "searched") == [(1, 2), (2, 2)]
-    assert "taken as not found" in words(report(text))
+    assert "bob has no row for a. Every such fault is taken as not found" in " ".join(
+        report(text).out.split()
+    )
 
 
 def test_a_table_with_factors_uses_its_people_as_blocks(report):

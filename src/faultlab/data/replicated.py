@@ -1,6 +1,7 @@
 """Tables of repeated searches for faults: by replicates of a run, or by people."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -143,9 +144,14 @@ def times_from(table: Table) -> Times:
         times[person, fault] = inf if value is None else float(value)
     absent, meaning = (nan, "not in their copy") if None in values else (inf, "not found")
     minutes = [[times.get((person, fault), absent) for fault in ids] for person in people]
-    reading = f"Where a person has no row for a fault, it is taken as {meaning}."
-    complete = len(times) == len(people) * len(ids)
-    return Times(people, ids, minutes, owners, None if complete else reading)
+    # An example lets the reader spot a misspelt name, which also leaves rows missing.
+    readings = (
+        f"{person} has no row for {fault}. Every such fault is taken as {meaning}."
+        for person in people
+        for fault in ids
+        if (person, fault) not in times
+    )
+    return Times(people, ids, minutes, owners, next(readings, None))
 
 
 def labels(table: Table, column: int) -> list[str]:
@@ -175,8 +181,9 @@ class _Spelling:
         self._first: dict[str, str] = {}
 
     def of(self, text: str) -> str:
+        text = " ".join(unicodedata.normalize("NFC", text).split())
         # Undo what keeps a spreadsheet from running a name, and what it does to a whole number.
-        text = re.sub(r"^'(?=[-=+@])|^(\d+)\.0$", r"\1", " ".join(text.split()))
+        text = re.sub(r"^'(?=[-=+@])|^(\d+)\.0$", r"\1", text)
         return self._first.setdefault(text.casefold(), text)
 
     def listed(self, text: str) -> tuple[str, ...]:
