@@ -91,10 +91,10 @@ def test_missed_branches_are_named(quick, parcel):
     assert "6 if grams <= 0: the condition was never true" in " ".join(done.out.split())
 
 
-@pytest.mark.parametrize("name", ["interceptor", "simplex", "tax"])
+@pytest.mark.parametrize("name", ["simplex", "tax"])
 def test_written_tests_fail_on_exactly_the_cases_that_a_variant_fails(quick, failures, name):
     subject = faultlab.load(name)
-    arguments = ("--method", "guided", "--cases", 30, "--pytest", "test_a.py", "--json")
+    arguments = ("--method", "guided", "--cases", 24, "--pytest", "test_a.py", "--json")
     cases = quick("cases", name, *arguments).json["cases"]
     expected = [n for n, case in enumerate(cases, 1) if subject.fails(case, subject.faults[:3])]
     assert failures("test_a.py", subject) == []

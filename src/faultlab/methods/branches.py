@@ -93,7 +93,7 @@ class Branches:
 
 
 class Tracer:
-    """A collector for one file, and the store that it reports to. It pauses any outer one."""
+    """A collector for one file, and the store that it reports to."""
 
     def __init__(self, file: str) -> None:
         config = CoverageConfig()
@@ -111,18 +111,20 @@ class Tracer:
             concurrency=[],
         )  # fmt: skip
         self._collector.use_data(cast(Any, self), None)
+        # Were it to pause and resume an outer collector, that one would lose the callers' lines.
+        vars(self._collector).update(_collectors=[], threading=None)
 
     def trace(self, call: Callable[[], Result]) -> tuple[Result, set[Arc]]:
         outer = sys.gettrace()
+        sys.settrace(None)
         self._collector.start()
         try:
             result = call()
         finally:
             self._collector.stop()
-            if sys.gettrace() is not outer:  # A debugger's, which the collector does not restore.
-                sys.settrace(outer)
             self._arcs = set()
             self._collector.flush_data()
+            sys.settrace(outer)
         return result, self._arcs
 
     def add_arcs(self, by_file: Mapping[str, Collection[Arc]]) -> None:
