@@ -25,6 +25,13 @@ class OwnReport(NamedTuple):
 
 # By `Record.experiment`. Names, not functions, so that only the one in use is imported.
 OWN_REPORTS: dict[str, OwnReport] = {
+    "mutate": OwnReport(
+        "faultlab.experiments.mutation.results:analyse_mutation",
+        "faultlab.report.mutation:mutation_document",
+    ),
+    "graph": OwnReport(
+        "faultlab.experiments.graph.analyse:analyse_graph", "faultlab.report.graph:graph_document"
+    ),
     "compare": OwnReport(
         "faultlab.experiments.comparison:analyse_compare",
         "faultlab.report.compare:compare_document",

@@ -56,7 +56,7 @@ def _text(text: str, style: str) -> RichText:
 
 def _table(table: Table, room: int) -> RichText:
     """Rich's own tables shrink all columns alike, which would fold numbers to spare prose."""
-    rows = [[_CONTROL.sub("?", cell(value)) for value in row] for row in table.rows]
+    titles, *rows = [[_CONTROL.sub("?", cell(v)) for v in r] for r in [table.columns, *table.rows]]
     gap, widths = _layout(table, rows, room)
 
     def lines(row: Sequence[str]) -> Iterator[str]:
@@ -64,7 +64,7 @@ def _table(table: Table, room: int) -> RichText:
             padded = map(_pad, parts, widths, table.align)
             yield (" " * gap).join(padded).rstrip()
 
-    head = RichText("\n".join(lines(table.columns)), style="bold")
+    head = RichText("\n".join(lines(titles)), style="bold")
     rule = "-" * (sum(widths) + gap * (len(widths) - 1))
     body = [RichText(line) for row in rows for line in lines(row)]
     return RichText("\n").join([head, RichText(rule), *body])

@@ -2,7 +2,7 @@
 
 import ast
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from faultlab.corpus.assembly import Part
 from faultlab.corpus.seeded import SeededProgram
@@ -50,12 +50,15 @@ class _Versions:
     part: Part
     trees: list[ast.Module]
 
+    @cached_property
     def mentions(self) -> set[str]:
         return set().union(*map(names_in, self.trees))
 
+    @cached_property
     def binds(self) -> set[str]:
         return {name for tree in self.trees for line in tree.body for name in bound_names(line)}
 
+    @cached_property
     def is_function(self) -> bool:
         """Whether it is one function, of which faults change only the body."""
         heads = {_head(tree) for tree in self.trees}
@@ -67,7 +70,7 @@ class _Versions:
         return all(
             len(body) == 1
             and isinstance(body[0], ast.Assign | ast.AnnAssign)
-            and bound_names(body[0]) == self.binds()
+            and bound_names(body[0]) == self.binds
             and not any(isinstance(node, ast.Lambda) for node in ast.walk(body[0]))
             for body in bodies
         )
@@ -79,19 +82,19 @@ def layout_of(subject: SeededProgram) -> Layout | None:
     if any(obstacle(subject.variant_source(faults).text) for faults in ((), subject.faults)):
         return None
     parts = [_versions(part) for part in subject.assembly.parts]
-    bodies = {min(each.binds()): each for each in parts if each.is_function()}
+    bodies = {min(each.binds): each for each in parts if each.is_function}
     functions = {name: Function(name, each.part, each.part.faults) for name, each in bodies.items()}
     at_start = 0
     for each in parts:
-        if each.is_function():
+        if each.is_function:
             continue
-        if not (each.part.faults and _is_read_by_functions_alone(each, parts)):
+        readers = [name for name, body in bodies.items() if each.binds & body.mentions]
+        if not (each.part.faults and readers and _is_read_by_functions_alone(each, parts)):
             at_start |= each.part.faults
             continue
-        for name, body in bodies.items():
-            if each.binds() & body.mentions():
-                functions[name].faults |= each.part.faults
-                functions[name].constants.append(each.part)
+        for name in readers:
+            functions[name].faults |= each.part.faults
+            functions[name].constants.append(each.part)
     return Layout(functions, at_start) if _trace_calls(functions, parts) else None
 
 
@@ -116,36 +119,41 @@ def _is_read_by_functions_alone(constant: _Versions, parts: list[_Versions]) -> 
     for other in parts:
         if other is constant:
             continue
-        if other.is_function():
+        if other.is_function:
             early = {n.id for n in at_import(other.trees[0]) if isinstance(n, ast.Name)}
         else:
-            early = other.mentions()
+            early = other.mentions
         unsettled = other.part.start > constant.part.start or other.part.faults
-        if early & constant.binds() or (unsettled and other.binds() & constant.mentions()):
+        if early & constant.binds or (unsettled and other.binds & constant.mentions):
             return False
     return True
 
 
 def _trace_calls(functions: dict[str, Function], parts: list[_Versions]) -> bool:
-    """Fill in who reaches whom. False if the program may recurse: sharing deepens the stack."""
-    direct = {name: each.mentions() for each in parts for name in each.binds()}
+    """Fill in who reaches whom.
+
+    False if the program both recurses and handles exceptions: sharing deepens the stack, and the
+    program could hide the RecursionError that tells the engine so.
+    """
+    direct = {name: each.mentions for each in parts for name in each.binds}
     for each in parts:
-        if not each.is_function():
-            direct |= dict.fromkeys(each.binds(), each.mentions() - each.binds())
+        if not each.is_function:
+            direct |= dict.fromkeys(each.binds, each.mentions - each.binds)
     looping, in_loops = set(), set()
     for each in parts:
         loops = [n for tree in each.trees for n in ast.walk(tree) if isinstance(n, _LOOPS)]
-        looping |= each.binds() if loops else set()
+        looping |= each.binds if loops else set()
         in_loops |= set().union(*map(names_in, loops))
-    repeated = _reach(in_loops, direct)
+    recursive = {name for name in direct if name in _reach(direct[name], direct)}
+    looping |= recursive
+    repeated = _reach(in_loops | recursive, direct)
     for name, function in functions.items():
         reached = _reach(direct[name], direct)
-        if name in reached:
-            return False
         function.callees = reached & functions.keys()
         function.costly = bool(looping & (reached | {name}))
         function.repeated = name in repeated
-    return True
+    nodes = (node for each in parts for tree in each.trees for node in ast.walk(tree))
+    return not recursive or not any(isinstance(node, ast.Try | ast.With) for node in nodes)
 
 
 def _reach(names: set[str], direct: dict[str, set[str]]) -> set[str]:
