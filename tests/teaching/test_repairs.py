@@ -62,8 +62,10 @@ def test_a_repair_behind_a_fault_that_crashes_every_case_is_seen():
     scanner = load("scanner")
     case = {"lines": ["X := 12"]}
     assert scanner.outcome(case, "14") == scanner.outcome(case, "8,14")
-    sources = [ast.unparse(ast.parse(scanner.variant_source(f).text)) for f in ("8,14", "14")]
-    assert judged("scanner", "8,14", sources)[0] == {8: 1}
+    faulty, mended = (
+        ast.unparse(ast.parse(scanner.variant_source(f).text)) for f in ("8,14", "14")
+    )
+    assert judged("scanner", "8,14", [faulty, mended, faulty, mended])[0] == {8: 3}
 
 
 def test_renaming_earns_nothing_and_loses_nothing():
@@ -95,10 +97,7 @@ def test_an_undone_repair_is_withdrawn_and_counts_anew():
 )
 def test_a_wrong_or_partial_repair_earns_nothing_and_hides_no_other(old, new):
     sources = [tax("1,4,5"), changed(tax("4,5"), old, new)]
-    minutes, _ = judged("tax", "1,4,5", sources)
-    assert 5 not in minutes
-    assert 4 not in minutes
-    assert minutes == {1: 1} or "/ 0" in new
+    assert judged("tax", "1,4,5", sources)[0] == {1: 1}
 
 
 def test_a_new_mistake_hides_no_repair():

@@ -88,6 +88,11 @@ class Diagnosis:
         cases = sorted({*sample, *(case for f in self.faults for case in probes.exposing(f))})
         self.actual = {case: probes.seen(case, run(probes.packed[case])) for case in cases}
 
+    @property
+    def is_correct(self) -> bool:
+        """Whether the program is right on every case."""
+        return not any(self._astray(0, case) for case in self.actual)
+
     def verdict(self, guesses: Sequence[int]) -> Verdict:
         """`guesses` are variants from which the search starts, the likeliest first."""
         nearest = self._nearest(guesses)

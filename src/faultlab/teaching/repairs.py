@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from faultlab.corpus.modules import SourceFile, new_module
 from faultlab.execution import backstop
@@ -16,7 +17,7 @@ from faultlab.execution.judge import members
 from faultlab.execution.outcome import Entry, Outcome, execute, outcome_of
 from faultlab.subject import Subject
 from faultlab.teaching.checker import Discard
-from faultlab.teaching.diagnosis import Diagnosis, Probes, Verdict
+from faultlab.teaching.diagnosis import Diagnosis, Probes
 from faultlab.teaching.log import Snapshot
 from faultlab.teaching.unmask import WorkingCopy
 
@@ -27,6 +28,15 @@ class Repairs:
 
     minutes: dict[str, float]
     skipped: tuple[str, ...]
+
+
+class _Judged(NamedTuple):
+    """Bits of faults. The lines of the `untouched` ones are as they were handed out."""
+
+    repaired: int
+    present: int
+    untouched: int
+    nearest: int
 
 
 class _Unusable(Exception):
@@ -45,8 +55,8 @@ def find_repairs(
     """
     minutes: dict[int, float] = {}
     skipped = []
-    verdicts: dict[str, Verdict | str] = {}
-    nearest = given
+    verdicts: dict[str, _Judged | str] = {}
+    nearest = untouched = given
     for snapshot in snapshots:
         if snapshot.source not in verdicts:
             try:
@@ -59,32 +69,42 @@ def find_repairs(
         if isinstance(verdict, str):
             skipped.append(f"The check at minute {snapshot.minutes:g} was not judged: {verdict}.")
             continue
-        nearest = verdict.nearest
+        # Faulty lines that come back undo a repair, even while another fault hides them.
+        restored = verdict.untouched & ~untouched & ~verdict.repaired
+        nearest, untouched = verdict.nearest, verdict.untouched
         for fault in members(verdict.repaired):
             minutes.setdefault(fault, snapshot.minutes)
-        for fault in members(verdict.present):
+        for fault in members(verdict.present | restored):
             minutes.pop(fault, None)
     return Repairs({subject.faults[f].id: when for f, when in minutes.items()}, tuple(skipped))
 
 
-def _judge(subject: Subject, given: int, source: str, before: int, seconds: float) -> Verdict:
+def _judge(subject: Subject, given: int, source: str, before: int, seconds: float) -> _Judged:
     def diagnosis(text: str, suspects: int) -> Diagnosis:
         return Diagnosis(_probes(subject), suspects, _runner(subject, text, seconds))
 
     as_it_is = diagnosis(source, given)
     copy = WorkingCopy(subject, given, source)
     seen = as_it_is.verdict([copy.untouched, before, 0, given])
-    hidden = given & ~(seen.repaired | seen.present)
-    masks = copy.untouched & ~seen.repaired
-    if not (hidden & ~masks and masks):
-        return seen
-    try:
-        unmasked = diagnosis(copy.without(masks), given & ~masks)
-    except _Unusable:
-        return seen
-    clear = unmasked.verdict([guess & ~masks for guess in (seen.nearest, before, given)])
-    repaired, present = clear.repaired & hidden, clear.present & hidden
-    return Verdict(seen.repaired | repaired, seen.present | present, seen.nearest)
+    repaired, present = seen.repaired, seen.present
+    masks = copy.untouched & ~repaired
+
+    def hidden() -> int:
+        return given & ~(repaired | present | masks)
+
+    # Look again without the untouched faults, then without the student's other changes too.
+    if hidden() and masks:
+        with contextlib.suppress(_Unusable):
+            guesses = [guess & ~masks for guess in (seen.nearest, before, given)]
+            clear = diagnosis(copy.without(masks), given & ~masks).verdict(guesses)
+            repaired, present = (
+                repaired | clear.repaired & hidden(),
+                present | clear.present & hidden(),
+            )
+    for fault in members(hidden()):
+        with contextlib.suppress(_Unusable):
+            repaired |= diagnosis(copy.only(fault), 1 << fault).is_correct << fault
+    return _Judged(repaired, present, copy.untouched, seen.nearest)
 
 
 def _runner(subject: Subject, source: str, seconds: float) -> Callable[[bytes], Outcome]:

@@ -1,4 +1,4 @@
-"""Take the faults that a student has not touched out of the working copy.
+"""Take out of a working copy whatever may hide a repair.
 
 One fault can make every case crash, and then no behaviour shows a repair of another. The text
 serves only to clear the view: what the resulting program does still decides.
@@ -6,6 +6,7 @@ serves only to clear the view: what the resulting program does still decides.
 
 import ast
 import re
+from collections.abc import Iterable
 from difflib import SequenceMatcher
 from functools import lru_cache
 from typing import NamedTuple
@@ -14,12 +15,18 @@ from faultlab.corpus.seeded import SeededProgram
 from faultlab.execution.judge import members
 
 
-class _Cure(NamedTuple):
+class _Change(NamedTuple):
     """Replace the pieces from `start` to `stop`."""
 
     start: int
     stop: int
     pieces: list[str]
+
+    def meets(self, other: "_Change") -> bool:
+        return self.start <= other.stop and other.start <= self.stop
+
+    def overlaps(self, other: "_Change") -> bool:
+        return self[:2] == other[:2] or (self.start < other.stop and other.start < self.stop)
 
 
 class WorkingCopy:
@@ -28,7 +35,9 @@ class WorkingCopy:
     def __init__(self, subject: SeededProgram, given: int, source: str) -> None:
         self.subject, self.given, self.pieces = subject, given, _pieces(source)
         original = _variant(subject, given)
-        blocks = SequenceMatcher(None, original, self.pieces, autojunk=False).get_matching_blocks()
+        matcher = SequenceMatcher(None, original, self.pieces, autojunk=False)
+        self.changes = _changes(matcher, self.pieces)
+        blocks = matcher.get_matching_blocks()
         self.shifts = {a + n: b - a for a, b, size in blocks for n in range(size)}
         self.shifts |= {-1: 0, len(original): len(self.pieces) - len(original)}
         self.untouched = sum(
@@ -37,22 +46,40 @@ class WorkingCopy:
             if all(map(self._moved, _cures(subject, given, 1 << fault)))
         )
 
-    def _moved(self, cure: _Cure) -> _Cure | None:
+    def _moved(self, cure: _Change) -> _Change | None:
         """The cure at its place in the working copy, unless the student has changed that place."""
         # What a fault left out has no text of its own, so its neighbours stand in.
         around = int(cure.start == cure.stop)
         shifts = {self.shifts.get(n) for n in range(cure.start - around, cure.stop + around)}
         if len(shifts) > 1 or (shift := shifts.pop()) is None:
             return None
-        return _Cure(cure.start + shift, cure.stop + shift, cure.pieces)
+        return _Change(cure.start + shift, cure.stop + shift, cure.pieces)
 
     def without(self, faults: int) -> str:
         """The source with these untouched faults repaired."""
-        pieces = list(self.pieces)
-        cures = filter(None, map(self._moved, _cures(self.subject, self.given, faults)))
-        for cure in sorted(cures, reverse=True):
-            pieces[cure.start : cure.stop] = cure.pieces
-        return "".join(pieces)
+        cures = _cures(self.subject, self.given, faults)
+        return _apply(self.pieces, filter(None, map(self._moved, cures)))
+
+    def only(self, fault: int) -> str:
+        """The correct program, but for what the student made of this one fault's place."""
+        own = _cures(self.subject, self.given, 1 << fault)
+        kept = [change for change in self.changes if any(map(change.meets, own))]
+        others = _cures(self.subject, self.given, self.given & ~(1 << fault))
+        cures = [cure for cure in others if not any(map(cure.overlaps, kept))]
+        return _apply(_variant(self.subject, self.given), kept + cures)
+
+
+def _apply(pieces: list[str], changes: Iterable[_Change]) -> str:
+    pieces = list(pieces)
+    for change in sorted(changes, reverse=True):
+        pieces[change.start : change.stop] = change.pieces
+    return "".join(pieces)
+
+
+def _changes(matcher: "SequenceMatcher[str]", after: list[str]) -> list[_Change]:
+    return [
+        _Change(a, b, after[c:d]) for tag, a, b, c, d in matcher.get_opcodes() if tag != "equal"
+    ]
 
 
 def _pieces(source: str) -> list[str]:
@@ -66,7 +93,6 @@ def _variant(subject: SeededProgram, present: int) -> list[str]:
 
 
 @lru_cache(maxsize=256)
-def _cures(subject: SeededProgram, given: int, faults: int) -> list[_Cure]:
+def _cures(subject: SeededProgram, given: int, faults: int) -> list[_Change]:
     before, after = _variant(subject, given), _variant(subject, given & ~faults)
-    changes = SequenceMatcher(None, before, after, autojunk=False).get_opcodes()
-    return [_Cure(a, b, after[c:d]) for tag, a, b, c, d in changes if tag != "equal"]
+    return _changes(SequenceMatcher(None, before, after, autojunk=False), after)
