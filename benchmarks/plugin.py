@@ -1,6 +1,7 @@
 """`pytest --faults=interceptor` on 60 tests, beside one pytest process per fault."""
 
 import json
+import os
 import re
 import subprocess
 import sys
@@ -36,7 +37,7 @@ def measure() -> list[tuple[str, str, str]]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         _write_suite(subject, folder)
-        _pytest(folder)  # So that neither side pays for cold caches.
+        _pytest(folder, "--faults=interceptor/1")  # So that neither side compiles its imports.
         start = time.perf_counter()
         _pytest(folder, "--faults=interceptor", "--faults-json=score.json")
         middle = time.perf_counter()
@@ -75,7 +76,10 @@ def _write_suite(subject: faultlab.Subject, folder: Path) -> None:
 
 def _pytest(folder: Path, *arguments: str) -> str:
     command = [sys.executable, "-m", "pytest", "-q", "--tb=no", "--color=no", "-rf", *arguments]
-    finished = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    bytecode = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder / ".bytecode")}
+    finished = subprocess.run(
+        command, cwd=folder, env=os.environ | bytecode, capture_output=True, text=True
+    )
     if finished.returncode > 1:
         raise RuntimeError(finished.stdout + finished.stderr)
     return finished.stdout

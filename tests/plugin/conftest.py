@@ -87,6 +87,8 @@ def run(pytester, monkeypatch):
     """Run pytest in this process, with no other third-party plugin than Hypothesis's."""
     monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
     monkeypatch.setenv("COLUMNS", "80")
+    # Hypothesis would spend seconds on writing each failing example as a patch.
+    monkeypatch.setitem(sys.modules, "hypothesis.extra._patching", None)
     plugins = ("-p", "faultlab.plugin", "-p", "_hypothesis_pytestplugin")
     quick = ("--assert=plain", "-p", "no:unraisableexception", "-W", "default")
     yield lambda *arguments: pytester.runpytest_inprocess(*plugins, *quick, *arguments)

@@ -239,3 +239,34 @@ def test_reruns_leave_no_trace_in_reports_cache_or_output(pytester, score):
     junit = (pytester.path / "junit.xml").read_text()
     assert [junit.count(text) for text in ("<testcase", "<failure", '"marker"')] == [2, 0, 1]
     assert not (pytester.path / ".pytest_cache/v/cache/lastfailed").exists()
+
+
+@pytest.mark.parametrize("mode", ["prepend", "importlib"])
+def test_package_with_a_conftest_is_imported_anew(mode, pytester, score):
+    pytester.makepyfile(
+        **{
+            "pack/__init__": "import shop\nEXPRESS = shop.price([1], express=True)",
+            "pack/conftest": """
+                import pytest
+                from . import EXPRESS
+                @pytest.fixture
+                def express(): return EXPRESS
+            """,
+            "pack/test_it": "def test_it(express): assert express.total == 11",
+        }
+    )
+    assert score("shop/2,4", f"--import-mode={mode}").caught_by == [[], ["test_it"]]
+
+
+def test_fixture_that_hung_works_again_for_the_next_fault(pytester, score):
+    pytester.makepyfile(
+        """
+        import pytest, shop
+        @pytest.fixture(scope="session")
+        def discounted(): return shop.price([5], coupons=1)
+        def test_a(discounted): pass
+        def test_b(discounted):
+            if discounted.total != 4: pytest.exit("enough")
+        """
+    )
+    assert score("shop/2,3,4").caught_by == [["test_b"], ["test_a", "test_b"], []]

@@ -65,15 +65,14 @@ def test_run_that_stops_early_gets_no_score(pytester, run, shop):
 
 
 def test_traceback_shows_the_faulty_source(pytester, run, shop):
-    pytester.makepyfile("import shop\ndef test_it(): shop.price([1], coupons=1)")
-    result = run("--fault=shop/2,shop/3", f"--faults-corpus={shop}")
-    result.stdout.fnmatch_lines(["faults present: shop/2, shop/3", "*>*while coupons > 0*"])
-    result = run("--fault=shop/5", f"--faults-corpus={shop}", "--tb=short", *_bad_item(pytester))
-    result.stdout.fnmatch_lines(["<shop.py with shop/5>:*", "*total += abs(item)"])
-
-
-def _bad_item(pytester):
-    return [pytester.makepyfile(test_bad="import shop\ndef test_it(): shop.price(['a'])")]
+    pytester.makepyfile(
+        conftest="import pytest, shop\n@pytest.fixture\ndef bad(): shop.price(['a'])",
+        test_it="import shop\ndef test_a(bad): pass\ndef test_b(): shop.price([1], coupons=1)",
+    )
+    result = run("--fault=shop/3,shop/5", f"--faults-corpus={shop}")
+    result.stdout.fnmatch_lines(
+        ["faults present: shop/3, shop/5", ">*total += abs(item)", ">*while coupons > 0:"]
+    )
 
 
 def test_corpus_alone_makes_both_imports_work(pytester, run, parcel):

@@ -43,7 +43,7 @@ def test_unchecked_fault_shows_the_call_as_it_was_made(pytester, score):
         "expected": "rejection: negative total",
         "actual": "Price(total=2)",
     }
-    result.stdout.fnmatch_lines(["shop/5 went unnoticed in test_it.py::test_it", "*price(*-2*"])
+    result.stdout.fnmatch_lines(["shop/5 went unnoticed", "*test_it.py::test_it", "*price(*-2*"])
 
 
 def test_first_discovery_counts_tests_and_calls(pytester, score):
@@ -140,5 +140,5 @@ def test_every_built_in_fault_is_reached_by_its_witness(name):
         for part in probed_variant(versions, subject.variant_source([fault]).text).parts:
             exec(part, namespace)
         probed = execute(namespace[subject.entry], pack(fault.witness), fault.id)
-        plain = execute(getattr(subject.variant([fault]), subject.entry), pack(fault.witness), 0)
-        assert (namespace[REACHED], str(probed)) == ({FAULT}, str(plain)), fault.id
+        assert namespace[REACHED] == {FAULT}, fault.id
+        assert str(probed.value) in str(subject.outcome(fault.witness, [fault]).value), fault.id

@@ -8,7 +8,7 @@ Status = Literal["caught", "unchecked", "no-effect", "unreached"]
 
 @dataclass(frozen=True)
 class WrongCall:
-    """A call whose outcome did not agree with the correct program's."""
+    """A call whose outcome did not agree with the correct one. `test` may be "<import>"."""
 
     test: str
     call: str

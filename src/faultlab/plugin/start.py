@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
+import _pytest.python
 import pytest
+from _pytest._code import filter_traceback
 
 from faultlab.errors import FaultlabError
 from faultlab.execution.suite.live import LiveSubject
@@ -41,8 +43,17 @@ class FaultsPresent:
 
     def __init__(self, chosen: Chosen, patch: pytest.MonkeyPatch) -> None:
         self.ids = [fault.id for faults in chosen.values() for fault in faults]
+        files = set()
         for subject, faults in chosen.items():
-            LiveSubject(subject).install(patch, subject.variant_source(faults))
+            source = subject.variant_source(faults)
+            LiveSubject(subject).install(patch, source)
+            files.add(source.file)
+        # Below a conftest's fixture, pytest would hide these frames as generated code.
+        patch.setattr(
+            _pytest.python,
+            "filter_traceback",
+            lambda entry: entry.frame.code.raw.co_filename in files or filter_traceback(entry),
+        )
 
     def pytest_report_header(self) -> str:
         return f"faults present: {', '.join(self.ids)}"

@@ -60,7 +60,7 @@ def _warnings(score: Score) -> Iterator[Block]:
     if score.unstable_tests:
         yield Text(
             "These passed once, then failed with no fault to blame, so they earn no catches. They"
-            " may depend on chance, the clock, files from an earlier run or the subject's source:",
+            " may depend on chance, the clock, what an earlier run left, or the subject's source:",
             "warning",
         )
         yield _named(score.unstable_tests)
@@ -92,9 +92,10 @@ def _wrong_calls(faults: Sequence[FaultScore]) -> Iterator[Block]:
     for fault in faults:
         if wrong := fault.wrong_call:
             expected, actual = _differing_parts(wrong.expected, wrong.actual)
-            yield Heading(f"{fault.id} went unnoticed in {wrong.test}")
+            yield Heading(f"{fault.id} went unnoticed")
             lines = [("call", _short(wrong.call)), ("gave", actual), ("correct", expected)]
-            yield Code("\n".join(_labelled(label, text) for label, text in lines))
+            shown = [f"  test    {wrong.test}", *(_labelled(*line) for line in lines)]
+            yield Code("\n".join(shown))
 
 
 def _labelled(label: str, text: str) -> str:

@@ -64,25 +64,29 @@ class UserCode:
                 getattr(sys.modules.get(package), "__dict__", {}).pop(child, None)
 
     def restart(self, session: pytest.Session) -> None:
-        """Forget the modules. Pytest holds on to conftests, so they run again where they are."""
+        """Forget the modules. Conftests, which pytest holds, and their packages run in place."""
         words = self._subjects | {name.rpartition(".")[2] for name in self.modules()}
         plugins = self.plugins(session.config)
-        self.forget(keep=plugins)
-        for plugin in plugins:
-            hooks = [name for name in _START_HOOKS if name in vars(plugin)]
+        packages = [
+            module
+            for name, module in self.modules().items()
+            if any(plugin.__name__.startswith(f"{name}.") for plugin in plugins)
+        ]
+        self.forget(keep=[*packages, *plugins])
+        for plugin in [*packages, *plugins]:
+            hooks = vars(plugin).keys() & _START_HOOKS
             # Start-up hooks may start anything, so they are repeated only if they might matter.
             if not hooks or words & set(re.findall(r"\w+", read_text(plugin.__file__ or ""))):
-                _run_again(plugin, hooks, session)
+                _run_again(plugin, session)
 
 
-def _run_again(plugin: ModuleType, hooks: list[str], session: pytest.Session) -> None:
+def _run_again(plugin: ModuleType, session: pytest.Session) -> None:
     for name in _variables(plugin):
         delattr(plugin, name)
     assert plugin.__loader__ is not None
     plugin.__loader__.exec_module(plugin)  # type: ignore[attr-defined]
     offered = {"config": session.config, "session": session}
-    for name in hooks:
-        hook = getattr(plugin, name)
+    for hook in filter(None, map(vars(plugin).get, _START_HOOKS)):
         with suppress(ValueError):  # Pytest refuses to register one name twice.
             hook(*(offered[parameter] for parameter in inspect.signature(hook).parameters))
 
