@@ -163,7 +163,7 @@ def _section(title: str, mutants: Sequence[Mutant]) -> list[Block]:
 
 def _entry(mutant: Mutant) -> str:
     unreached = ", which no test runs" if mutant.status == "no-coverage" else ""
-    lines = [f"{mutant.id}, line {mutant.start[0]}{unreached}", mutant.diff]
+    lines = [f"{mutant.id}, line {mutant.line}{unreached}", mutant.diff]
     search = mutant.search
     if search and search.killable:
         expected, actual = _where_they_differ(search.expected or "", search.actual or "")

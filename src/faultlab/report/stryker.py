@@ -38,7 +38,7 @@ def stryker_report(study: MutationStudy) -> dict[str, Any]:
 
 
 def _mutant(mutant: Mutant) -> dict[str, Any]:
-    ends = {"start": mutant.start, "end": mutant.end}
+    ends = {"start": (mutant.line, mutant.column), "end": (mutant.end_line, mutant.end_column)}
     return {
         "id": mutant.id,
         "mutatorName": mutant.operator,

@@ -61,7 +61,7 @@ def _default_configuration() -> Iterator[None]:
         configuration._config = before
 
 
-class _Visitor(file_mutation.MutationVisitor):  # type: ignore[misc]
+class _Visitor(file_mutation.MutationVisitor):
     """mutmut's visitor, made to note which operator gave each mutant."""
 
     def __init__(self, ignored: Any) -> None:
@@ -94,7 +94,7 @@ def _replacement(module: cst.Module, text: str, mutation: Any) -> tuple[int, int
     old, new = mutation.original_node, mutation.mutated_node
     if found := _find(module, text, mutation):
         return found
-    mutated = module.code_for_node(file_mutation.deep_replace(module, old, new))
+    mutated = cst.ensure_type(file_mutation.deep_replace(module, old, new), cst.Module).code
     start = _shared(text, mutated)
     end = _shared(text[start:][::-1], mutated[start:][::-1])
     return start, len(text) - end, mutated[start : len(mutated) - end]

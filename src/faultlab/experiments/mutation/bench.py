@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from faultlab.corpus.fault import Fault
+from faultlab.corpus.fault import Case, Fault
 from faultlab.execution.backstop import Stopped
 from faultlab.execution.judge import members
 from faultlab.experiments.mutation.mutant import Mutation
@@ -57,6 +57,7 @@ class Baseline:
     digest: str
     failing: Sequence[str] = ()
     skipped: Sequence[str] = ()
+    cases: Sequence[Case] = ()
 
 
 def transposed(rows: Sequence[int]) -> dict[int, int]:

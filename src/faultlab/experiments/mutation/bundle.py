@@ -95,7 +95,7 @@ def gather(
         {relative(file): file.read_bytes() for file in files},
         relative(target),
         relative(root),
-        configuration and relative(configuration),
+        relative(configuration) if configuration else None,
         relative(here),
         tuple(relative(entry) for entry in entries if entry.is_relative_to(base)),
     )

@@ -145,6 +145,7 @@ def case_baseline(subject: SeededProgram, method: Method, seed: int, count: int)
         [f"case-{number}" for number in range(1, len(cases) + 1)],
         [by_branch.get(branch, 0) for branch in members(branches.every)],
         digest_of(json.dumps(cases)),
+        cases=cases,
     )
 
 

@@ -1,7 +1,7 @@
 """The result of a mutation study, worked out from its record."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from faultlab.analysis.mutation import (
@@ -50,7 +50,7 @@ class Search:
 
 @dataclass(frozen=True)
 class Mutant:
-    """One row of the kill matrix. `start` and `end` (exclusive) are a line and a column, from 1.
+    """One row of the kill matrix. Lines and columns count from 1, and the end is exclusive.
 
     If the backstop had to stop the mutant, `stopped_in` names the test, and no later one ran.
     """
@@ -58,8 +58,10 @@ class Mutant:
     id: str
     status: Status
     operator: str
-    start: tuple[int, int]
-    end: tuple[int, int]
+    line: int
+    column: int
+    end_line: int
+    end_column: int
     replacement: str
     diff: str
     killed_by: tuple[str, ...]
@@ -100,7 +102,8 @@ class MutationStudy:
     """`tests` are those that pass on the correct program: the columns of both matrices.
 
     `score` counts killed mutants and timeouts, out of all mutants. `dominators` are those of the
-    kill matrix. Mutants that the backstop stopped count in `score` alone.
+    kill matrix. Mutants that the backstop stopped count in `score` alone. `inputs` gives the
+    case behind each test of a method.
     """
 
     settings: MutationSettings
@@ -111,6 +114,7 @@ class MutationStudy:
     dominator_score: DominatorScore | None
     branch_coverage: float
     tests: tuple[str, ...]
+    inputs: dict[str, Case]
     failing_tests: tuple[str, ...]
     skipped_tests: tuple[str, ...]
     pool_methods: dict[str, int]
@@ -128,7 +132,8 @@ def rows_of(record: Record, kind: str) -> list[dict[str, Any]]:
 
 def analyse_mutation(record: Record) -> MutationStudy:
     """The figures of a study, fresh or stored."""
-    settings = MutationSettings(**record.settings | {"faults": tuple(record.settings["faults"])})
+    settings = MutationSettings(**record.settings)
+    settings = replace(settings, faults=tuple(settings.faults))
     context, rows, fault_rows = (
         record.context,
         rows_of(record, "mutants"),
@@ -145,12 +150,15 @@ def analyse_mutation(record: Record) -> MutationStudy:
 
     def mutant(index: int, mutation: Mutation, row: dict[str, Any]) -> Mutant:
         twin, above = sorted_kills.duplicate_of.get(index), sorted_kills.subsumed_by.get(index)
+        start, end = position(text, mutation.start), position(text, mutation.stop)
         return Mutant(
             id=mutation.id,
             status=_status(row),
             operator=mutation.operator,
-            start=position(text, mutation.start),
-            end=position(text, mutation.stop),
+            line=start[0],
+            column=start[1],
+            end_line=end[0],
+            end_column=end[1],
             replacement=mutation.replacement,
             diff=mutation.diff(text),
             killed_by=named(_bits(row["failed"])),
@@ -180,6 +188,7 @@ def analyse_mutation(record: Record) -> MutationStudy:
         dominator_score=_dominator_score(record, len(tests)) if context["pool"] else None,
         branch_coverage=sum(map(bool, branches)) / len(branches) if branches else 1.0,
         tests=tuple(tests),
+        inputs=context["inputs"],
         failing_tests=tuple(context["failing"]),
         skipped_tests=tuple(context["skipped"]),
         pool_methods=context["pool"],

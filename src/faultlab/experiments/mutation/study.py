@@ -111,6 +111,7 @@ def mutate(
             "mutations": [mutation for mutation, _ in mutants],
             "faults": labels(chosen),
             "tests": baseline.tests,
+            "inputs": dict(zip(baseline.tests, baseline.cases, strict=False)),
             "failing": baseline.failing,
             "skipped": baseline.skipped,
             "branches": [f"{tests:x}" for tests in baseline.branches],

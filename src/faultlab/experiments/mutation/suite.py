@@ -32,8 +32,9 @@ if TYPE_CHECKING:
     from faultlab.execution.suite.versions import Version
 
 
-# The garbage collector decides which test this plugin blames.
-_OPTIONS = ("-p", "no:unraisableexception")
+# Rewritten asserts only word their messages, and take seconds to compile. Which test the two
+# plugins blame depends on the garbage collector and on the timing of threads.
+_OPTIONS = ("--assert=plain", "-p", "no:unraisableexception", "-p", "no:threadexception")
 
 
 class _Guards:
@@ -125,6 +126,8 @@ class SuiteBench:
     @cached_property
     def _open(self) -> tuple["Suite", "Survey"]:
         """The suite stays open for the life of the worker."""
+        from faultlab.experiments.mutation.shortcut import Shortcut
+
         stack = ExitStack()
         arguments = self.source.unpack() if isinstance(self.source, Bundle) else [self.source]
         atexit.register(stack.close)
@@ -136,6 +139,7 @@ class SuiteBench:
                 f"{changed[0]} passed on the correct program, and then failed or was missing in"
                 " another process; make it repeatable, or leave it out"
             )
+        session.config.pluginmanager.register(Shortcut())
         return suite, survey
 
 

@@ -1,0 +1,73 @@
+"""Plain tests, called without pytest's three phases, which take ten times as long as most tests."""
+
+import unittest
+import warnings
+
+import pytest
+from _pytest.python import get_direct_param_fixture_func
+
+from faultlab.corpus.budget import Hang
+
+_PHASES = (
+    *("pytest_runtest_protocol", "pytest_runtest_setup", "pytest_runtest_call"),
+    *("pytest_runtest_teardown", "pytest_runtest_makereport", "pytest_pyfunc_call"),
+    *("pytest_fixture_setup", "pytest_fixture_post_finalizer"),
+)
+# Their hooks leave the verdict on a plain test alone.
+_KNOWN_PLUGINS = {"_pytest", "_hypothesis_pytestplugin", "faultlab"}
+_ARGUMENTS = pytest.StashKey[dict[str, object] | None]()
+
+
+class Shortcut:
+    """A pytest plugin. It leaves every test that is not plain to pytest."""
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_runtest_protocol(
+        self, item: pytest.Item, nextitem: pytest.Item | None
+    ) -> bool | None:
+        if not isinstance(item, pytest.Function):
+            return None
+        if _ARGUMENTS not in item.stash:
+            item.stash[_ARGUMENTS] = _plain_arguments(item)
+        arguments = item.stash[_ARGUMENTS]
+        if arguments is None:
+            return None
+        hangs = Hang.count
+        failed = _fails(item, arguments)
+        try:
+            item.session._setupstate.teardown_exact(nextitem)  # The fixtures of earlier tests.
+        except BaseException:
+            failed = True
+        if failed or Hang.count != hangs:
+            report = pytest.TestReport(item.nodeid, item.location, {}, "failed", "failed", "call")
+            item.config.hook.pytest_runtest_logreport(report=report)
+        return True
+
+
+def _fails(item: pytest.Function, arguments: dict[str, object]) -> bool:
+    try:
+        if item.obj(**arguments) is not None:
+            warnings.warn(pytest.PytestReturnNotNoneWarning(item.nodeid), stacklevel=1)
+    except (pytest.skip.Exception, pytest.xfail.Exception, unittest.SkipTest):
+        return False
+    except BaseException:  # Workers get no Ctrl-C.
+        return True
+    return False
+
+
+def _plain_arguments(item: pytest.Function) -> dict[str, object] | None:
+    """The parameters of a function with no class, fixture, other mark or foreign hook."""
+    hooks = (hook for name in _PHASES for hook in getattr(item.config.hook, name).get_hookimpls())
+    fixtures = item._fixtureinfo.name2fixturedefs
+    parameters = item.callspec.params if hasattr(item, "callspec") else {}
+    plain = (
+        type(item) is pytest.Function
+        and item.cls is None
+        and all(mark.name == "parametrize" for mark in item.iter_markers())
+        and all(hook.function.__module__.partition(".")[0] in _KNOWN_PLUGINS for hook in hooks)
+        and all(
+            name in parameters and fixtures[name][-1].func is get_direct_param_fixture_func
+            for name in item.fixturenames
+        )
+    )
+    return {name: parameters[name] for name in item._fixtureinfo.argnames} if plain else None

@@ -1,0 +1,192 @@
+"""Studies of pytest suites."""
+
+import json
+import os
+import shutil
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+import faultlab
+from faultlab.execution import backstop
+from faultlab.files import write_tree
+
+
+def by_change(study, line):
+    [mutant] = [m for m in study.mutants if m.diff.split("\n")[-1][1:].strip() == line]
+    return mutant
+
+
+def names(tests):
+    return [test.partition("::test_")[2] for test in tests]
+
+
+@pytest.fixture
+def study_of(here, parcel):
+    def run(text, **options):
+        Path("test_own.py").write_text(f"import pytest\nfrom parcel import price\n{text}")
+        return faultlab.mutate("parcel", "test_own.py", corpus=parcel, pool=0, **options)
+
+    return run
+
+
+def test_stock_mutmut_finds_the_same_mutants_and_survivors(project, study):
+    command = [sys.executable, "-m", "mutmut", "run", "--max-children", "2"]
+    environment = os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+    subprocess.run(command, cwd=project, env=environment, check=True, capture_output=True)
+    codes = json.loads((project / "mutants/src/parcel.py.meta").read_text())["exit_code_by_key"]
+    assert [m.id for m in study.mutants] == list(codes)
+    assert [m.status for m in study.mutants] == [("survived", "killed")[c] for c in codes.values()]
+    assert set(codes.values()) == {0, 1}
+
+
+def test_rows_name_every_test_that_fails(study):
+    # 2000 g by express cost 1100, and 1500 g cost 500.
+    dearer = by_change(study, "cents += (grams - 1000) // 10 + 51")
+    assert names(dearer.killed_by) == ["fixture", "table[1500-500]"]
+    assert names(dearer.covered_by) == ["fixture", "table[1500-500]", "shared_fixture"]
+    assert names(by_change(study, "cents /= 2").killed_by) == ["fixture", "shared_fixture"]
+    assert names(by_change(study, "cents *= 3").killed_by) == ["fixture"]
+    assert [names(f.found_by) for f in study.faults] == [["fixture", "shared_fixture"], []]
+    assert [f.coupled for f in study.faults] == [True, None]
+    assert study.branch_coverage == 1
+
+
+def test_another_message_is_no_kill(study):
+    search = by_change(study, "raise ValueError(None)").search
+    assert not search.killable
+    assert 0 < search.reached < search.cases == sum(study.pool_methods.values())
+
+
+def test_workers_without_the_files_resume_to_the_same_result(project, study, here, monkeypatch):
+    stored = shutil.copy(project / "study.db", Path.cwd() / "part.db")
+    with closing(sqlite3.connect(stored)) as database, database:
+        database.execute("DELETE FROM results WHERE key % 2")
+    away, done = project / "away", []
+
+    def progress(count, total):
+        if not done:
+            (project / "tests").rename(away)
+        done.append(count)
+
+    options = {"pool": 200, "corpus": project / "corpus", "out": stored, "progress": progress}
+    try:
+        again = faultlab.mutate("parcel", project / "tests", scheduler="stand-in", **options)
+    finally:
+        away.rename(project / "tests")
+    assert again == study
+    assert 0 < done[0] < done[-1]
+
+
+def test_a_changed_data_file_is_another_input(project, here):
+    for name in ("tests", "corpus"):
+        shutil.copytree(project / name, name)
+    options = {"corpus": "corpus", "pool": 0, "out": "run.db"}
+
+    def interrupt(done, total):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        faultlab.mutate("parcel", "tests", progress=interrupt, **options)
+    write_tree("tests", {"prices.json": "[[1, 400],  [1500, 500]]"})
+    with pytest.raises(faultlab.FaultlabError, match="another corpus version or input: tests"):
+        faultlab.mutate("parcel", "tests", **options)
+
+
+def test_failing_and_skipped_tests_are_named_and_kill_nothing(study_of):
+    study = study_of("""
+def test_wrong(): assert price(1500) == 7
+def test_later(): pytest.skip()
+def test_light(): assert price(5) == 400
+def test_gives_up():
+    if price(5) != 400: pytest.xfail()
+def test_swallows():
+    assert price(5) or True
+""")
+    assert (names(study.failing_tests), names(study.skipped_tests)) == (["wrong"], ["later"])
+    assert names(by_change(study, "cents = 401").killed_by) == ["light"]
+    assert by_change(study, "cents *= 3").status == "no-coverage"
+    assert (study.branch_coverage, study.dominator_score) == (3 / 6, None)
+
+
+def test_calls_at_import_and_state_between_tests_kill_too(study_of):
+    study = study_of("""
+SEEN = []
+@pytest.mark.parametrize("cents", [price(1500)])
+def test_imported(cents): assert cents == 500
+def test_first(): SEEN.append(price(5, True))
+def test_second(): assert SEEN == [800]
+""")
+    assert names(by_change(study, "cents *= 3").killed_by) == ["second"]
+    dearer = by_change(study, "cents += (grams - 1000) // 10 + 51")
+    assert names(dearer.killed_by) == ["imported[500]"]
+
+
+def test_a_conftests_hooks_still_see_plain_tests(study_of):
+    Path("conftest.py").write_text("""
+def pytest_pyfunc_call(pyfuncitem):
+    assert pyfuncitem.obj() == 400
+    return True
+""")
+    study = study_of("def test_returns(): return price(5)")
+    assert by_change(study, "cents = 401").status == "killed"
+    assert by_change(study, "if grams < 0:").status == "survived"
+
+
+def test_a_stopped_test_ends_that_mutants_row_only(study_of, monkeypatch):
+    blocked, greedy = "parcel.x_price__mutmut_3", "parcel.x_price__mutmut_2"
+    stops = {
+        (blocked, "test_own.py::test_b"): (True, "blocked"),
+        (greedy, "test_own.py::test_a"): (False, "memory"),
+        ("correct", "test_own.py::test_endless"): (True, "blocked"),
+    }
+    monkeypatch.setattr(backstop, "stopped", {hash(call): why for call, why in stops.items()})
+    study = study_of("""
+def test_a(): assert price(5) == 400
+def test_b(): assert price(5) == 400
+def test_endless(): price(5)
+def test_c(): assert price(5) == 400
+""")
+    rows = [(m.status, names(m.killed_by), m.stopped_in) for m in study.mutants[2:0:-1]]
+    assert rows == [
+        ("timeout", [], "test_own.py::test_b"),
+        ("killed", ["a"], "test_own.py::test_a"),
+    ]
+    assert names(by_change(study, "cents = 401").killed_by) == ["a", "b", "c"]
+    assert names(study.failing_tests) == ["endless"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("def test_idle(): pass", "no passing test in test_own.py calls parcel"),
+        ("def test_wrong(): assert price(5) == 1", "no test in test_own.py passes"),
+        ("import nothing_here", "cannot collect"),
+    ],
+)
+def test_a_useless_suite_is_told_why(study_of, text, message):
+    with pytest.raises(faultlab.FaultlabError, match=message):
+        study_of(text)
+
+
+def test_a_test_that_passes_only_at_first_is_refused(study_of):
+    text = "import os\ndef test_once(): assert price(5) and not os.path.exists('mark')"
+    with pytest.raises(faultlab.FaultlabError, match=r"test_once passed .* then failed"):
+        study_of(text, progress=lambda *_: Path("mark").touch())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "phrase"),
+    [
+        (["missing.py"], "no file or folder missing.py"),
+        ([".", "--method", "usage"], "give one, not both"),
+        (["--pool", "-1"], "pool is -1"),
+        (["--csv", "a", "--stryker", "a"], "named twice"),
+    ],
+)
+def test_bad_options_are_refused(cli, arguments, phrase):
+    assert cli("mutate", "tax", *arguments).refused(phrase)
