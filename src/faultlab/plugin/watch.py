@@ -5,7 +5,7 @@ import functools
 import io
 import pickle
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from types import FunctionType, ModuleType
 from typing import Any, NamedTuple
 
@@ -33,10 +33,9 @@ class Reference:
 
     def __init__(self, live: LiveSubject) -> None:
         self.live = live
-        self.program = live.program.without_faults()
         # The oracle's rule is for the entry function; helpers' results must be equal.
-        self._plain = dataclasses.replace(self.program, oracle_source=None)
-        self._stateful = may_hold_state(self.program.source.text)
+        self._plain = dataclasses.replace(live.program.without_faults(), oracle_source=None)
+        self._stateful = may_hold_state(live.program.source.text)
         remembered = 0 if self._stateful else _REMEMBERED_CALLS
         self.outcome = functools.lru_cache(remembered)(self._outcome)
         self._namespace: dict[str, Any] = {}
@@ -68,10 +67,11 @@ class Reference:
 
     def agrees(self, call: Call, expected: Outcome, actual: Outcome) -> bool:
         """Whether `actual` is as good as `expected`."""
-        if agree(self._plain, {}, expected, actual):
-            return True
+        with suppress(Exception):  # The common case, without the cost of unpacking.
+            if expected == actual:
+                return True
         if call.function != self.live.program.entry or expected.kind != "result":
-            return False
+            return agree(self._plain, {}, expected, actual)
         arguments, keywords = self._unpack(call)
         case = self.live.program.signature.bind(*arguments, **keywords)
         case.apply_defaults()

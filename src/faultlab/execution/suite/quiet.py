@@ -8,7 +8,9 @@ from typing import Any
 
 import pluggy
 import pytest
+from _pytest import fixtures
 from _pytest.assertion import rewrite
+from _pytest.compat import getfuncargnames
 from _pytest.junitxml import xml_key
 
 _REPORTS = {"pytest_runtest_logreport", "pytest_collectreport"}
@@ -18,7 +20,7 @@ _MUTED = {
 }
 _REPORTERS = frozenset(
     {"terminalreporter", "lfplugin", "lfplugin-collwrapper", "lfplugin-collskip", "nfplugin"}
-    | {"stepwiseplugin", "pdbtrace"}
+    | {"stepwiseplugin", "pdbtrace", "setuponly", "setupplan"}
 )
 # These take half the time of a short test, and matter only to the fixtures below.
 _CAPTURERS = frozenset({"capturemanager", "logging-plugin"})
@@ -45,6 +47,7 @@ class Quiet:
         with pytest.MonkeyPatch.context() as patch, self._output_dropped():
             patch.setattr(manager, "_inner_hookexec", self._dispatch)
             patch.setattr(rewrite, "_rewrite_test", self._rewrite)
+            patch.setattr(fixtures, "getfuncargnames", _parameter_names)
             patch.delitem(self.config.stash._storage, xml_key, raising=False)
             for option in ("usepdb", "trace", "setupshow"):
                 patch.setattr(self.config.option, option, False, raising=False)
@@ -83,6 +86,11 @@ class Quiet:
                 stack.callback(self._capture.read_global_capture)
                 stack.callback(self._capture.suspend_global_capture)
             yield
+
+
+def _parameter_names(function: Any, **details: Any) -> tuple[str, ...]:
+    """Pytest inspects a new `request` fixture for every parameter of every test. It takes none."""
+    return () if details.get("name") == "request" else getfuncargnames(function, **details)
 
 
 def _sink() -> io.TextIOWrapper:
