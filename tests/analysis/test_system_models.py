@@ -32,12 +32,14 @@ def test_k_out_of_n_matches_equations_26_and_28(k, n):
 
 @pytest.mark.parametrize("rates", [(1, 2, 5), (0.3, 0.1 + 0.2), (1e-12, 1e6), (1e6, 1e-12)])
 def test_standby_lives_add_even_if_rates_nearly_tie_or_are_far_apart(rates):
-    assert mean_life(Standby(units(*rates), 1)) == pytest.approx(
+    # Inside another block, its mean comes from its reliability curve.
+    assert mean_life(Vote(1, (Standby(units(*rates), 1),))) == pytest.approx(
         sum(1 / r for r in rates), rel=1e-9
     )
 
 
 def test_standby_with_a_fallible_switch_matches_equation_35():
+    assert mean_life(Standby(units(0.5) * 3, 0.9)) == pytest.approx(2 + 0.9 * 4)
     expected = math.exp(-1.5) * (1 + 0.9 * 1.5 + 0.9 * 1.5**2 / 2)
     assert reliability(Standby(units(0.5) * 3, 0.9), 3) == pytest.approx(expected, rel=1e-12)
 

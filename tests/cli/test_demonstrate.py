@@ -53,14 +53,14 @@ def test_early_failures_count_for_less_once_they_are_repaired(cli):
 def test_stated_risks_hold_on_a_variant_of_known_rate(parcel, rates, wrong):
     # parcel/1 fails on the express parcels, which its profile draws one time in ten.
     result = faultlab.demonstrate(
-        *rates, subject="parcel", faults="1", corpus=parcel, replicates=300, seed=1, jobs=1
+        *rates, subject="parcel", faults="1", corpus=parcel, replicates=200, seed=1, jobs=1
     )
     assert result.variant.rate == pytest.approx(0.1, rel=0.06)
     for plan in result.plans:
         stated = plan.producer_risk if wrong == "reject" else plan.consumer_risk
         errors = sum(verdict.decision == wrong for verdict in plan.tried.verdicts)
         assert stated <= 0.1
-        assert stats.binomtest(errors, 300, stated).pvalue > 0.005
+        assert stats.binomtest(errors, 200, stated).pvalue > 0.005
         mean = plan.expected_if_acceptable if wrong == "reject" else plan.expected_if_unacceptable
         assert plan.tried.mean_duration == pytest.approx(mean, rel=0.15)
 

@@ -11,7 +11,6 @@ from decimal import Decimal, localcontext
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
 # Past this many expected periods, the chance of none is below e^-40.
 _CERTAIN = 40
@@ -40,6 +39,8 @@ class Verdict:
 
 def failures_in(time: Any, rate: float, per_case: bool) -> Any:
     """SciPy's distribution of the number of failures, and its arguments."""
+    from scipy import stats  # Slow to import, and workers never need it.
+
     return (stats.binom, (time, rate)) if per_case else (stats.poisson, (time * rate,))
 
 

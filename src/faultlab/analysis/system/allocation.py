@@ -78,7 +78,9 @@ def least_effort(goal: Goal, current: Rates, floors: Rates, complexity: Rates) -
 
 def _solve(goal: Goal, rates_at: Callable[[float], Rates]) -> Rates:
     def excess(log_scale: float) -> float:
-        return min(goal.measure(rates_at(goal.rate * math.exp(log_scale))) / goal.rate, 9) - _MARGIN
+        """In logarithms it is nearly a straight line, which takes few steps to solve."""
+        ratio = goal.measure(rates_at(goal.rate * math.exp(log_scale))) / goal.rate
+        return math.log(min(max(ratio / _MARGIN, 1e-99), 1e99))
 
     reach = 2.0
     while not excess(-reach) <= 0 <= excess(reach):
@@ -87,7 +89,7 @@ def _solve(goal: Goal, rates_at: Callable[[float], Rates]) -> Rates:
                 "no rates in these proportions meet the goal exactly: a rate of 0 meets any goal,"
                 " or failed transfers alone exceed it"
             )
-    return rates_at(goal.rate * math.exp(optimize.brentq(excess, -reach, reach, xtol=1e-11)))
+    return rates_at(goal.rate * math.exp(optimize.brentq(excess, -reach, reach, xtol=1e-12)))
 
 
 def by_importance(goal: Goal, items: Rates, importance: Rates) -> tuple[Rates, float]:

@@ -176,6 +176,10 @@ def mean_life(life: Life) -> float:
         return math.inf
     if isinstance(life, Constant):
         return 1 / life.rate
+    if isinstance(life, Standby):
+        means = {part: mean_life(part) for part in set(life.parts)}
+        spares = sum(means[part] for part in life.parts[1:]) if life.switch else 0
+        return means[life.parts[0]] + life.switch * spares
     # A life is no shorter than the first of its parts', and no longer than their sum.
     slowest = min(rate for rate in life.rates if rate)
     first, last = 1e-12 / sum(life.rates), (2 * len(life.rates) + 60) / slowest
