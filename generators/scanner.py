@@ -21,7 +21,7 @@ Case = dict[str, Any]
 T = TypeVar("T")
 
 ENTRY = "scan"
-STEP_BUDGET = 5_000
+STEP_BUDGET = 3_000
 
 KEYWORDS = ("PRINT", "READ", "DIM", "IF", "THEN", "WHILE", "END", "FOR", "TO", "GOTO")
 FUNCTIONS = ("ABS", "SQR", "SGN", "SIN", "COS", "ATN")

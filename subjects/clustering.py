@@ -1,4 +1,4 @@
-"""Cluster points by cutting the long branches of their minimal spanning tree. See clustering.md."""
+"""Cluster points by cutting the long branches of their minimal spanning tree."""
 
 import math
 from collections.abc import Sequence

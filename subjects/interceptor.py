@@ -1,4 +1,4 @@
-"""The Launch Interceptor: decide from a radar track whether to fire. See interceptor.md."""
+"""The Launch Interceptor: decide from a radar track whether to fire."""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,4 @@
-"""The stationary points of fifth-degree polynomials, in closed form; see optima.md."""
+"""The stationary points of fifth-degree polynomials, in closed form."""
 
 import math
 from collections.abc import Sequence

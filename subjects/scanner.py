@@ -1,4 +1,4 @@
-"""A table-driven scanner for the EASY language (Bahr 1980, program SCNR). See scanner.md."""
+"""A table-driven scanner for the EASY language (Bahr 1980, program SCNR)."""
 
 from bisect import bisect_left
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Linear programming by the dual or the two-phase primal simplex method; see simplex.md."""
+"""Linear programming by the dual or the two-phase primal simplex method."""
 
 import math
 from collections.abc import Sequence

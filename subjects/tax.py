@@ -1,4 +1,4 @@
-"""Federal and state income tax in an imaginary country. The rules are in tax.md."""
+"""Federal and state income tax in an imaginary country."""
 
 from typing import NamedTuple
 

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import tempfile
 from pathlib import Path
 
@@ -19,12 +20,14 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp932", "gb18030", "mac_roman")
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp932", "cp949", "gb18030")
 
 
 def decode(data: bytes) -> str:
     """The text of a file, without a byte-order mark and with every line ending a line feed."""
-    text = data.decode(_encoding(data), errors="replace").lstrip("\ufeff")
+    encoding = _encoding(data)
+    text = data.decode(encoding, errors="faultlab-western" if encoding == "utf-8" else "replace")
+    text = text.lstrip("\ufeff")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -35,19 +38,29 @@ def _encoding(data: bytes) -> str:
     head = data[:4000]
     if head.count(0) > len(head) // 4:
         return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return _code_page(data)
-    return "utf-8"
+    # A few stray bytes, pasted in from a Western file, leave a file UTF-8.
+    text = data.decode("utf-8", errors="replace")
+    strays = text.count("\ufffd") - data.count("\ufffd".encode())
+    beyond_ascii = len(text) - len(text.encode("ascii", errors="ignore"))
+    return "utf-8" if 3 * strays <= beyond_ascii else _code_page(data)
+
+
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error("faultlab-western", _as_western)
 
 
 def _code_page(data: bytes) -> str:
-    """The first plausible code page; a few accents cannot tell them apart, so Western leads."""
+    """Scattered accents cannot tell code pages apart, and count as Western; whole words can."""
+    if not re.search(rb"[\x80-\xff]{4}", data):
+        return "cp1252"
     from charset_normalizer import from_bytes
 
-    plausible = (page for page in _CODE_PAGES if from_bytes(data, cp_isolation=[page]))
-    return next(plausible, _CODE_PAGES[0])
+    best = from_bytes(data, cp_isolation=list(_CODE_PAGES)).best()
+    return best.encoding if best else "cp1252"
 
 
 def read_text(path: StrPath) -> str:

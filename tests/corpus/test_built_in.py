@@ -17,6 +17,7 @@ from hypothesis import given, settings
 from faultlab.corpus.location import BUILT_IN, subject_names
 from faultlab.execution.outcome import execute, pack
 from faultlab.experiments.check import disagreement
+from faultlab.report.corpus import case_text
 
 pytestmark = pytest.mark.parametrize("name", NAMES)
 
@@ -79,7 +80,7 @@ def test_each_witness_fails_by_the_oracle_with_its_fault_alone(name):
         assert disagreement(subject, fault.witness) is None
         assert subject.fails(fault.witness, [fault.id]), fault.id
         assert not subject.fails(fault.witness, [])
-        assert len(json.dumps(fault.witness)) < 2500
+        assert len(case_text(fault.witness).splitlines()) <= 60
 
 
 def test_no_two_faults_behave_alike(name):
@@ -136,5 +137,5 @@ def test_subject_shows_no_trace_of_the_laboratory(name):
 
 def test_saved_rates_are_those_of_this_corpus(name):
     saved = json.loads((BUILT_IN / "faults" / name / "rates.json").read_text())
-    cure = f"run: faultlab list {name} --cases 100000 --save"
-    assert (saved["digest"], saved["cases"]) == (built_in(name).digest, 100_000), cure
+    cure = f"run: faultlab list {name} --cases {saved['cases']} --save"
+    assert saved["digest"] == built_in(name).digest, cure

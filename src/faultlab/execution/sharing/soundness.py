@@ -28,9 +28,7 @@ def obstacle(text: str) -> str | None:
         return "it uses something beyond pure computation"
     if any(map(_sees_identity, nodes)):
         return "it can tell equal values apart"
-    if any(isinstance(n, ast.Yield | ast.YieldFrom) for n in nodes) and any(
-        isinstance(n, ast.Try | ast.With) for n in nodes
-    ):
+    if any(map(_cleans_up_lazily, nodes)):
         return "a generator's clean-up could run at any time"
     calls = (node for node in at_import(tree) if isinstance(node, ast.Call))
     if any(names_in(call.func) & functions or _passes(call, functions) for call in calls):
@@ -87,6 +85,11 @@ def _looks_outside(node: ast.AST) -> bool:
         case ast.AsyncFunctionDef() | ast.FunctionDef("__del__"):
             return True
     return False
+
+
+def _cleans_up_lazily(node: ast.AST) -> bool:
+    inside = ast.walk(node) if isinstance(node, ast.Try | ast.With) else ()
+    return any(isinstance(each, ast.Yield | ast.YieldFrom) for each in inside)
 
 
 def _sees_identity(node: ast.AST) -> bool:

@@ -1,0 +1,1 @@
+"""Each module's `measure()` gives rows of (what, measured, target)."""

@@ -1,0 +1,45 @@
+"""Shared execution against running each variant, and the million-case graph."""
+
+import time
+from itertools import islice
+
+import faultlab
+from benchmarks.command import cost
+from faultlab.execution.judge import Judge, members
+from faultlab.execution.outcome import pack
+
+CASES = 300
+COMMAND = "graph interceptor --faults hoppa"
+
+
+def side_by_side() -> tuple[float, float]:
+    """The CPU seconds of plain and of shared runs of all 1,024 variants, on the same cases."""
+    subject = faultlab.load("interceptor")
+    bits = [subject.bits([fault]) for fault in subject.select("hoppa")]
+    judge = Judge(subject, [sum(bits[n] for n in members(node)) for node in range(1024)])
+    seconds = {judge.plain_leaves: 0.0, judge.shared_leaves: 0.0}
+    for number, case in enumerate(islice(subject.cases(), CASES + 1)):
+        for leaves in seconds:
+            start = time.process_time()
+            leaves(pack(case), judge.everyone)
+            # The first case pays for building the variants.
+            seconds[leaves] += (time.process_time() - start) * (number > 0)
+    plain, shared = seconds.values()
+    return plain, shared
+
+
+def measure() -> list[tuple[str, str, str]]:
+    plain, shared = side_by_side()
+    tenth, two, one = (
+        cost(f"{COMMAND} --cases {cases} --jobs {jobs}", poll=0.5)
+        for cases, jobs in ((100_000, 2), (1_000_000, 2), (1_000_000, 1))
+    )
+    growth = f"{tenth.seconds:.0f} s, so {two.seconds / tenth.seconds:.1f}x for 10x the cases"
+    return [
+        ("graph: faster than running each of 1,024 variants", f"{plain / shared:.0f}x", "100x"),
+        ("graph: plain runs a case", f"{1024 * shared / plain:.1f}", "10, toward 2"),
+        ("graph: 1,024 variants on 1,000,000 cases", f"{two.seconds:.0f} s", "600 s"),
+        ("graph: two cores against one", f"{one.seconds / two.seconds:.2f}x", "1.7x"),
+        ("graph: its peak memory, with workers", f"{two.megabytes:.0f} MB", "500 MB"),
+        ("graph: on 100,000 cases", growth, "linear"),
+    ]

@@ -1,0 +1,66 @@
+"""The manual stays true: its commands run, its links lead somewhere, its references are fresh."""
+
+import re
+import runpy
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("faults/*.md")])
+BLOCK = re.compile(r'^```(\w+)(?: title="(.+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
+
+
+def steps(page):
+    blocks = BLOCK.findall(page.read_text("utf-8"))
+    return [block for block in blocks if block[1] or block[0] in ("console", "python")]
+
+
+def words(text):
+    """Output without its layout, and without the timings that pytest prints."""
+    return " ".join(re.sub(r" in [\d.]+s|[-=]{3,}", " ", text).split())
+
+
+def run_session(session, cli):
+    for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", session, re.MULTILINE):
+        program, *arguments = shlex.split(command)
+        if program == "faultlab":
+            done = cli(*arguments)
+            code, printed = done.code, done.err + done.out
+        else:
+            call = [sys.executable, "-m", program, *arguments]
+            done = subprocess.run(call, capture_output=True, text=True, check=False)
+            code, printed = done.returncode, done.stderr + done.stdout
+        assert code == 0, f"{command}\n{printed}"
+        for line in shown.splitlines():
+            assert words(line.strip(".")) in words(printed), f"{command}\n{printed}"
+
+
+@pytest.mark.parametrize("page", list(filter(steps, PAGES)), ids=lambda page: page.name)
+def test_examples_run_and_print_what_the_page_shows(page, cli):
+    shutil.copytree(ROOT / "examples", "examples")
+    for language, title, text in steps(page):
+        if title:
+            Path(title).parent.mkdir(parents=True, exist_ok=True)
+            Path(title).write_text(text, "utf-8")
+        elif language == "python":
+            exec(text, {"__name__": "example"})
+        else:
+            run_session(text, cli)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    prose = BLOCK.sub("", page.read_text("utf-8"))
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", re.sub(r"`[^`]*`", "", prose))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_generated_pages_are_fresh():
+    for name, text in runpy.run_path(str(ROOT / "docs/generate.py"))["pages"]().items():
+        stored = (ROOT / "docs" / name).read_text("utf-8")
+        assert stored.split() == text.split(), "run: python docs/generate.py"
