@@ -144,7 +144,7 @@ class Standby:
                 result = half @ half
             else:
                 result = term = np.eye(size) * math.exp(-time * fastest)
-                for power in range(1, min(size, 12) + 13):
+                for power in range(1, size + 13):
                     term = term @ shifted * (time / power)
                     result = result + term
             # No state is entered twice, so the chance of being in the same one is known exactly.
