@@ -65,7 +65,7 @@ def graded(tmp_path_factory):
         patch.setenv("PYTEST_ADDOPTS", "-k nothing")
         folders = ["endless", "messy", "=exit&", "greedy", "empty"]
         grades = faultlab.grade(
-            "parcel", folders, corpus=CORPUS, weights={"2": 2.5}, test_timeout=2, memory=300, jobs=2
+            "parcel", folders, corpus=CORPUS, weights={"2": 2.5}, test_timeout=1, memory=300, jobs=2
         )
     assert tree(root) == CLASS
     return grades
@@ -87,7 +87,7 @@ def test_settings_copies_and_broken_files_do_not_change_the_score(graded):
 @pytest.mark.parametrize(
     ("name", "score", "scored", "reason"),
     [
-        ("endless", 1, True, "test_endless was left out: it ran past the time limit of 2 s"),
+        ("endless", 1, True, "test_endless was left out: it ran past the time limit of 1 s"),
         ("=exit&", 0, True, "test_exit was left out: it ended the process with exit code 0"),
         ("greedy", 0, False, "memory limit of 300 MB"),
         ("empty", 0, False, "no test file"),
@@ -144,7 +144,7 @@ def test_a_child_that_outlives_its_parent_is_ended(tmp_path):
         "print(subprocess.Popen([sys.executable, '-c', 'import time; time.sleep(60)']).pid,"
         " file=sys.stderr)"
     )
-    pid = int(run_watched([sys.executable, "-c", code], tmp_path, os.environ, lambda _: "").tail)
+    pid = int(run_watched([sys.executable, "-c", code], tmp_path, os.environ, lambda *_: "").tail)
     try:
         status = psutil.Process(pid).status()
     except psutil.NoSuchProcess:

@@ -4,6 +4,7 @@ import contextlib
 import os
 import subprocess
 import threading
+import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +14,8 @@ import psutil
 
 _POLL_SECONDS = 0.05
 _TAIL_BYTES = 2_000
+# Windows calls a sleeping process running, so some of the wall-clock time always counts.
+_WALL_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -28,9 +31,12 @@ def run_watched(
     command: Sequence[str],
     folder: Path,
     environment: Mapping[str, str],
-    objection: Callable[[int], str],
+    objection: Callable[[int, float], str],
 ) -> Ended:
-    """`objection` is asked often, with the bytes of memory in use; any answer ends the process."""
+    """Any answer from `objection` ends the process.
+
+    It is asked often, with the bytes of memory in use and the seconds spent since the last time.
+    """
     child = psutil.Popen(
         command,
         cwd=folder,
@@ -44,21 +50,39 @@ def run_watched(
     reader = threading.Thread(target=_drain, args=(child.stderr, tail), daemon=True)
     reader.start()
     family: set[psutil.Process] = {child}
-    stopped = ""
+    stopped, clock = "", _Clock(child)
     try:
         while not stopped and child.poll() is None:
             with contextlib.suppress(psutil.Error):
                 family.update(child.children(recursive=True))
-            stopped = objection(sum(map(_memory, family)))
+            stopped = objection(sum(map(_memory, family)), clock.lap())
             with contextlib.suppress(psutil.TimeoutExpired):
                 child.wait(0 if stopped else _POLL_SECONDS)
     finally:
-        for process in family | _session(child.pid):
+        family |= _session(child.pid)
+        for process in family:
             with contextlib.suppress(psutil.Error):
                 process.kill()
         code = child.wait()
+        psutil.wait_procs(family - {child}, timeout=1)
     reader.join(timeout=1)
     return Ended(cast(int, code), stopped, bytes(tail).decode(errors="replace"))
+
+
+class _Clock:
+    """Time spent computing or sleeping, but hardly the wait for a core on a busy machine."""
+
+    def __init__(self, process: psutil.Process) -> None:
+        self.process, self.wall, self.cpu = process, time.monotonic(), 0.0
+
+    def lap(self) -> float:
+        before, self.wall = self.wall, time.monotonic()
+        wall = self.wall - before
+        with contextlib.suppress(psutil.Error):
+            earlier, self.cpu = self.cpu, sum(self.process.cpu_times()[:2])
+            if self.process.status() in (psutil.STATUS_RUNNING, psutil.STATUS_DISK_SLEEP):
+                return max(self.cpu - earlier, _WALL_SHARE * wall)
+        return wall
 
 
 def _drain(stream: IO[bytes], tail: bytearray) -> None:

@@ -5,7 +5,6 @@ import os
 import sys
 import tempfile
 import threading
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -70,7 +69,7 @@ class Marker:
                 return Marks(None, (f"Not scored: a file cannot be read ({error}).",))
 
     def _mark(self, submission: Submission, scratch: Path) -> Marks:
-        deadline = time.monotonic() + self.limits.timeout
+        spent = 0.0
         left_out: list[str] = []
         notes: list[str] = []
         while True:
@@ -80,13 +79,14 @@ class Marker:
             if not files:
                 raise FaultlabError("there is no test file; expected a .py file with def test_...")
             (folder / monitor.PLAN).write_text(json.dumps({"files": files, "left_out": left_out}))
-            watch = _Watch(self, folder, deadline)
+            watch = _Watch(self, folder, spent)
             ended = run_watched(self._command(folder, files), folder / "work", _env(folder), watch)
             if score := _score(folder):
                 return Marks(score, (*notes, *_test_notes(score, folder)))
             step, why = watch.step()[1], ended.stopped or _why_ended(ended, folder)
             if not step or step in left_out or watch.final or len(left_out) == _MOST_LEFT_OUT:
                 return Marks(None, (*notes, f"Not scored: {_shown(step) or 'pytest'} {why}."))
+            spent = watch.spent
             left_out.append(step)
             notes.append(f"{_shown(step)} was left out: it {why}.")
 
@@ -110,9 +110,9 @@ class Marker:
 class _Watch:
     """Objects when a limit is passed. `final` is set if there is no point in another attempt."""
 
-    def __init__(self, marker: Marker, folder: Path, deadline: float) -> None:
-        self.marker, self.folder, self.deadline = marker, folder, deadline
-        self.last, self.since, self.final = self.step(), time.monotonic(), False
+    def __init__(self, marker: Marker, folder: Path, spent: float) -> None:
+        self.marker, self.folder, self.spent = marker, folder, spent
+        self.last, self.since, self.final = self.step(), spent, False
 
     def step(self) -> tuple[str, str]:
         """The number and the name of the step that is under way."""
@@ -122,11 +122,12 @@ class _Watch:
             return "", ""
         return number, name
 
-    def __call__(self, memory: int) -> str:
-        limits, now = self.marker.limits, time.monotonic()
+    def __call__(self, memory: int, seconds: float) -> str:
+        self.spent += seconds
+        limits, now = self.marker.limits, self.spent
         if (step := self.step()) != self.last:
             self.last, self.since = step, now
-        if now > self.deadline or self.marker.cancelled.is_set():
+        if now > limits.timeout or self.marker.cancelled.is_set():
             self.final = True
             return f"was still running at the time limit of {limits.timeout:g} s for all tests"
         if memory > limits.memory * 2**20:

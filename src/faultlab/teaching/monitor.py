@@ -4,6 +4,7 @@ If a step never ends, the grader ends the process and starts again without that 
 """
 
 import json
+import os
 from collections.abc import Generator
 from pathlib import Path
 from typing import Any
@@ -42,7 +43,7 @@ class Monitor:
     def during(self, nodeid: str) -> Generator[None, Any, Any]:
         self.announce(step_name(nodeid))
         result = yield
-        self.announce("")
+        self.announce("")  # Not after an error: if that ends pytest, this step is to blame.
         return result
 
     def pytest_ignore_collect(self, collection_path: Path) -> bool:
@@ -79,6 +80,10 @@ class Monitor:
             message += f" ({errors[0].rpartition(', ')[2]})"
         with (self.root.parent / NOTES).open("a", encoding="ascii") as stream:
             stream.write(json.dumps([file, message.replace(str(self.root), ".")]) + "\n")
+
+    def pytest_keyboard_interrupt(self) -> None:
+        """A test called pytest.exit(). Leave while it is still the step under way."""
+        os._exit(pytest.ExitCode.INTERRUPTED)
 
     def pytest_unconfigure(self) -> None:
         self.post.close()
