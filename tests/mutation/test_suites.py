@@ -126,6 +126,18 @@ def test_second(): assert SEEN == [800]
     assert names(dearer.killed_by) == ["imported[500]"]
 
 
+def test_a_hang_kills_even_if_the_test_catches_it(here):
+    files = {
+        "subjects/spin.py": "def spin(n):\n    while n:\n        n -= 1\n    return 0\n",
+        "subjects/spin.md": "# Spin",
+        "test_spin.py": "import spin\ndef test():\n try: spin.spin(3)\n except: pass",
+    }
+    write_tree(".", files)
+    study = faultlab.mutate("spin", "test_spin.py", corpus=".", pool=0)
+    assert by_change(study, "n += 1").status == "killed"
+    assert by_change(study, "return 1").status == "survived"
+
+
 def test_a_conftests_hooks_still_see_plain_tests(study_of):
     Path("conftest.py").write_text("""
 def pytest_pyfunc_call(pyfuncitem):

@@ -15,7 +15,7 @@ from typing import Any
 
 import faultlab
 
-_INSTALLED = {"site-packages", "dist-packages", "__pycache__"}
+_NOT_DATA = {"site-packages", "dist-packages", "__pycache__", ".hypothesis", ".pytest_cache"}
 _LIBRARIES = (Path(sysconfig.get_path("stdlib")), Path(faultlab.__file__).parent)
 
 
@@ -81,7 +81,7 @@ def gather(
         file
         for file in (Path(os.path.normpath(file)) for file in read)
         if any(map(file.is_relative_to, (root, here)))
-        and _INSTALLED.isdisjoint(file.parts)
+        and _NOT_DATA.isdisjoint(file.parts)
         and not any(map(file.is_relative_to, _LIBRARIES))
     }
     files = [file for file in named | marks | data if file.anchor == root.anchor and file.is_file()]

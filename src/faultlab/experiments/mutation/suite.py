@@ -2,6 +2,7 @@
 
 import ast
 import atexit
+import os
 from collections.abc import Generator, Sequence
 from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass
@@ -47,7 +48,7 @@ class _Guards:
     def __call__(self, test: str) -> AbstractContextManager[object]:
         if test in self.known or (self.give_up and self.stopped):
             raise Stopped(True, "not run")
-        try:
+        try:  # Entering once here shows whether the runner will be stopped.
             with SoleGuard((self.variant, test)) as guard:
                 return guard
         except Stopped:
@@ -179,7 +180,7 @@ def suite_baseline(subject: SeededProgram, path: str, *, ship: bool) -> Baseline
         config = session.config
         modules = [*suite.code.modules().values(), *suite.code.plugins(config)]
         code = {*suite.code.test_files, *(Path(module.__file__ or "") for module in modules)}
-        target = Path(path).absolute()
+        target = Path(os.path.normpath(Path(path).absolute()))
         bundle = gather(target, config.rootpath, config.inipath, code, read)
     source = bundle if ship else path
     bench = SuiteBench(subject, source, tests, [*failing, *skips], guards.stopped, lines)
@@ -230,7 +231,9 @@ def _coverage(
         # What a test does only after another has run could be any test's doing.
         together = trace(tests).difference(*arcs)
         arcs = [each | together for each in arcs]
-    by_line = transposed([lines_in(each) & inside for each in arcs])
+    # Tracing may slow a test past the backstop, and then it might reach anything.
+    lines = (-1 if t in guards.stopped else lines_in(a) for t, a in zip(tests, arcs, strict=True))
+    by_line = transposed([each & inside for each in lines])
     by_itself = lines_in(tracer.trace(partial(live.load, correct))[1])
     called = any(survey.reached[test] for test in tests if test in survey.reached)
     branches = branches_of(subject.without_faults())
