@@ -13,10 +13,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import faultlab
-
 _NOT_DATA = {"site-packages", "dist-packages", "__pycache__", ".hypothesis", ".pytest_cache"}
-_LIBRARIES = (Path(sysconfig.get_path("stdlib")), Path(faultlab.__file__).parent)
+_LIBRARIES = (Path(sysconfig.get_path("stdlib")), Path(__file__).parents[2])
 
 
 @dataclass(frozen=True)
