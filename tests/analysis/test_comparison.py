@@ -30,6 +30,7 @@ def rng():
 def test_a_faults_curve_is_scipys_with_an_exact_band(rng):
     times = discoveries(rng, 20)[:, 4]
     curve = c.fault_curve(times)
+    assert curve.times == (0, *sorted(set(times) - {np.inf}))
     assert curve.share == pytest.approx(stats.ecdf(for_scipy(times)).cdf.evaluate(curve.times))
     for time, low, high in zip(curve.times, curve.share_low, curve.share_high, strict=True):
         exact = stats.binomtest(int((times <= time).sum()), 20).proportion_ci()
@@ -45,6 +46,10 @@ def test_the_pooled_curve_is_the_mean_curve_and_the_restricted_mean_is_the_area_
     assert c.restricted_means(times, BUDGET).mean() == pytest.approx(area)
 
 
+def test_each_replicate_has_its_own_restricted_mean():
+    assert c.restricted_means(np.array([[2, 4], [6, np.inf]]), 10).tolist() == [3, 8]
+
+
 def test_copies_of_a_fault_do_not_narrow_the_pooled_band(rng):
     times = discoveries(rng, 10)
     once, often = c.pooled_curve(times), c.pooled_curve(np.tile(times, 5))
@@ -54,9 +59,11 @@ def test_copies_of_a_fault_do_not_narrow_the_pooled_band(rng):
     assert (once.share_low[9], once.share_high[9]) == pytest.approx(band)
 
 
-def test_intervals_are_students_and_welchs(rng):
-    first, second = rng.normal(50, 3, 8), rng.normal(40, 9, 8)
+@pytest.mark.parametrize("count", [2, 8])
+def test_intervals_are_students_and_welchs(rng, count):
+    first, second = rng.normal(50, 3, count), rng.normal(40, 9, count)
     mean, difference = c.mean_of(first, limit=100), c.difference_of(first, second)
+    assert difference.value == pytest.approx(np.mean(first - second))
     assert (mean.low, mean.high) == pytest.approx(stats.ttest_1samp(first, 0).confidence_interval())
     welch = stats.ttest_ind(first, second, equal_var=False).confidence_interval()
     assert (difference.low, difference.high) == pytest.approx(welch)
@@ -64,6 +71,7 @@ def test_intervals_are_students_and_welchs(rng):
 
 def test_intervals_stay_within_what_is_possible():
     assert c.mean_of(np.array([1.0, 9.0]), limit=10) == c.Mean(5, 0, 10)
+    assert c.pooled_curve(np.array([[4], [np.inf]])).share_high == (0, 1)
     assert c.mean_of(np.array([3.0]), limit=10) == c.Mean(3, None, None)
     assert c.difference_of(np.array([3.0]), np.array([1.0])) == c.Mean(2, None, None)
     assert c.difference_of(np.full(3, 3.0), np.ones(3)) == c.Mean(2, 2, 2)

@@ -40,6 +40,34 @@ def test_bartletts_p_value_is_uniform_at_any_length(length, runs):
     assert stats.kstest(p_values, "uniform").pvalue > 0.01
 
 
+def test_laplace_on_unequal_periods_standardises_the_sum_of_their_middles():
+    test = growth.laplace(History.from_counts([5, 3], times=[2, 10]))
+    middle = stats.rv_discrete(values=([1, 6], [0.2, 0.8]))
+    assert test.statistic == pytest.approx((23 - 8 * middle.mean()) / math.sqrt(8 * middle.var()))
+
+
+def test_a_trend_needs_two_entries_and_a_failure():
+    assert growth.laplace(History.from_times([3], end=9)) is None
+    assert growth.laplace(History.from_counts([4, 0, 0]).last(2)) is None
+    assert growth.bartlett([0, 3, 0]) is None
+
+
+@pytest.mark.parametrize("intervals", [[0.5, 0.6, 0.8], [0.01, 2, 90], [0, 0.5, 0.9]])
+def test_bartletts_p_value_is_from_the_gamma_law_with_the_exact_moments(intervals):
+    def cumulants(t):
+        """Of -2 sum(ln(3 share)), where the three shares are uniform on the simplex."""
+        return -6 * t * math.log(3) + 3 * math.lgamma(1 - 2 * t) - math.lgamma(3 - 6 * t)
+
+    below, at, above = map(cumulants, (-1e-4, 0, 1e-4))
+    mean, variance = (above - below) / 2e-4, (above - 2 * at + below) / 1e-8
+    values = [interval or 0.25 for interval in intervals]
+    spread = 6 * math.log(np.mean(values) / stats.gmean(values))
+    tail = stats.gamma.cdf(spread, mean**2 / variance, scale=variance / mean)
+    test = growth.bartlett(intervals)
+    assert (test.statistic, test.df) == (pytest.approx(spread * 9 / 11), 2)
+    assert test.p_value == pytest.approx(2 * min(tail, 1 - tail), rel=1e-4)
+
+
 def test_bartlett_per_model_is_on_the_transformed_times():
     fit = fitted("musa-basic")
     faults, decay = fit.parameters.values()

@@ -1,12 +1,13 @@
 """Bahr's statistics, against libraries, hand derivations and simulation."""
 
+from dataclasses import astuple
 from itertools import product
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from faultlab.analysis.equality import equal_counts
+from faultlab.analysis.equality import ChiSquare, equal_counts
 from faultlab.analysis.programmers.concordance import concordance
 from faultlab.analysis.programmers.gnedenko import gnedenko, spacing_ratio
 from faultlab.analysis.programmers.seeding import seeding_estimate
@@ -33,8 +34,14 @@ def test_concordance_is_friedmans_test_with_the_faults_not_found_tied():
     minutes = np.round(session(np.random.default_rng(1)), -1)
     expected = stats.friedmanchisquare(*minutes.T)
     test = concordance(minutes)
-    assert (test.statistic, test.p_value) == pytest.approx(tuple(expected))
+    assert (test.statistic, test.p_value, test.df) == pytest.approx((*expected, 14))
     assert concordance(np.array([[1, 2, INF, INF], [5, 9, INF, INF]])).w == pytest.approx(1)
+
+
+def test_a_fault_is_expected_to_be_found_in_proportion_to_those_who_searched_for_it():
+    test, expected = equal_counts([5, 7], searched=[10, 20]), stats.chisquare([5, 7], [4, 8])
+    assert (test.statistic, test.p_value) == pytest.approx(tuple(expected))
+    assert equal_counts([4, 8], searched=[10, 20]) == ChiSquare(0, 1, 1)
 
 
 def test_tests_of_equal_difficulty_hold_their_size_whatever_the_skills():
@@ -59,6 +66,17 @@ def test_the_model_recovers_skill_and_ease_and_its_intervals_cover(kind, truth):
         if item.found
     ]
     assert 0.92 < np.mean(covered) < 0.97
+
+
+def test_alike_people_and_faults_have_the_pooled_rate_and_the_derived_errors():
+    # Each clock starts at minute 1, so 4 discoveries take 2 x (1 + 5) minutes.
+    model = fitted(np.array([[2, 6], [6, 2.0]]))
+    # With ln(skill) = +-d and ln(ease) = m +- e, the information is 4 on each, and -8/3 between
+    # d and e. So d and e have the variance 4 / (16 - 64/9) = 0.45, and m has 0.25.
+    for items, index, variance in ((model.faults, 1 / 3, 0.7), (model.people, 1, 0.45)):
+        interval = stats.lognorm.interval(0.95, variance**0.5, scale=index)
+        for name, item in zip("01", items, strict=True):
+            assert astuple(item) == pytest.approx((name, 2, index, *interval, 1))
 
 
 def test_whoever_found_nothing_has_no_ratio_and_changes_no_other_estimate():
@@ -93,6 +111,20 @@ def test_gnedenkos_ratio_counts_a_censored_search_only_as_far_as_it_went():
     assert spacing_ratio(found, times) == pytest.approx(9 / 11)
 
 
+def test_gnedenkos_test_counts_time_from_each_persons_first_discovery():
+    # A Latin square makes all rates equal, whenever each person starts. The waits are 1, 3 and
+    # one that is cut off at 8: 10 x 3 on test to the tenth discovery, and 10 x 2 x 2 more after.
+    square = np.array([np.roll([2, 3, 5, INF, *[np.nan] * 6], shift) for shift in range(10)])
+    test = gnedenko(np.vstack([square, np.full(10, INF)]), 10, draws=19)
+    assert (test.statistic, test.discoveries) == (pytest.approx(30 / 40), 20)
+
+
+def test_gnedenkos_p_value_counts_the_observed_ratio_among_the_draws_on_either_side():
+    for shape, slows in ((0.25, True), (4, False)):
+        test = gnedenko(session(np.random.default_rng(9), shape=shape), END, draws=19)
+        assert (test.p_value, test.statistic < test.expected) == (2 / 20, slows)
+
+
 def test_gnedenkos_test_holds_its_size_despite_reading_time_and_detects_tiring():
     rng = np.random.default_rng(4)
 
@@ -118,6 +150,7 @@ def test_the_seeding_estimate_and_interval_are_those_of_brute_force(sizes):
     below = sum(law.pmf(k) for k in range(overlap + 1))
     inside = np.flatnonzero((below > 0.025) & (1 - below + likelihood > 0.025))
     estimate = seeding_estimate(*sizes)
+    assert astuple(estimate)[:3] == sizes
     assert likelihood[estimate.left] == pytest.approx(likelihood.max())
     assert (estimate.left_low, estimate.left_high) == (inside[0], inside[-1])
 

@@ -7,8 +7,13 @@ from scipy import optimize, stats
 from faultlab.analysis.equality import equal_rates
 from faultlab.analysis.rates import estimate_rate, log_linear_trend
 from faultlab.analysis.replicated.correlation import stage_correlations
-from faultlab.analysis.replicated.forecasts import isotonic_bound, regression, subtraction
-from faultlab.analysis.replicated.precision import failures_needed, replicates_needed
+from faultlab.analysis.replicated.forecasts import forecast, isotonic_bound, regression, subtraction
+from faultlab.analysis.replicated.precision import (
+    Need,
+    Precision,
+    failures_needed,
+    replicates_needed,
+)
 from faultlab.analysis.replicated.states import Step, design_state, visits_by_state
 from faultlab.analysis.support import Unsupported
 
@@ -52,6 +57,14 @@ def test_h_is_the_g_test_of_failures_and_passes():
     assert (test.statistic, test.df) == (pytest.approx(expected.statistic), expected.dof)
 
 
+def test_h_leaves_out_faults_without_cases_or_with_too_few_failures():
+    failures, cases = [1, 5, 0, 0], [1, 40, 90, 0]
+    for least, table in ((0, [[1, 0], [5, 35], [0, 90]]), (1, [[1, 0], [5, 35]])):
+        expected = stats.chi2_contingency(table, correction=False, lambda_="log-likelihood")
+        test = equal_rates(failures, cases, least=least)
+        assert (test.statistic, test.p_value, test.df) == pytest.approx(tuple(expected)[:3])
+
+
 def test_h_holds_its_size_under_censoring_and_detects_a_doubled_rate():
     def rejected(rates):
         found, cases = totals(np.random.default_rng(3), rates, 50, 1000, 1000)
@@ -78,6 +91,10 @@ def test_a_state_pools_every_order_of_repair_and_its_censored_cases():
     assert list(visits) == [0b000, 0b011, 0b001, 0b010]
     assert (state.repaired, state.visits, state.failures) == (("a", "b"), 3, 2)
     assert (state.cases, state.life) == (90, 45)
+    assert (state.rate_low, state.rate_high) == pytest.approx(
+        stats.binomtest(2, 90).proportion_ci()
+    )
+    assert design_state(0b011, visits[0b011][1:2], "abc").life is None
 
 
 def test_a_state_has_the_rate_of_the_faults_left_in_it():
@@ -88,6 +105,26 @@ def test_a_state_has_the_rate_of_the_faults_left_in_it():
     assert design_state(1, visits[1], "abc").rate == pytest.approx(truth, rel=0.05)
     assert subtraction(paths, ["a"]) == pytest.approx(0.8 * truth, rel=0.15)
     assert np.mean([isotonic_bound([path[0].cases]) for path, _ in visits[1]]) > truth
+
+
+def test_a_forecast_sets_the_three_estimates_beside_the_measured_rate():
+    paths = [
+        [Step(1, ("a",)), Step(4, ("b",)), Step(30, ("c",))],
+        [Step(2, ("c",)), Step(8, ("a",)), Step(10, ())],
+        [Step(2, ("a",)), Step(9, ())],
+        [Step(5, ())],
+    ]
+    visits = visits_by_state(paths, "abc")[0b001]
+    found = forecast(design_state(0b001, visits, "abc"), visits, paths, {0: 0.3, 1: 0.1})
+    assert (found.repaired, found.bound_mean, found.bound_min) == (("a",), 0.75, 0.5)
+    # 3 first failures in 10 cases, less 3 discoveries of a in 1 + 10 + 2 + 5.
+    assert found.subtraction == pytest.approx(3 / 10 - 3 / 18)
+    assert (found.rate, found.rate_low, found.rate_high) == pytest.approx(
+        (1 / 13, *stats.binomtest(1, 13).proportion_ci())
+    )
+    assert (found.regression, list(found.unavailable)) == (None, ["regression"])
+    with pytest.raises(Unsupported, match="account for all"):
+        subtraction(paths, "abc")
 
 
 def test_the_isotonic_bound_is_the_last_rate_of_an_isotonic_regression():
@@ -102,7 +139,8 @@ def test_regression_carries_on_a_geometric_series_and_never_passes_1():
 
 def test_a_correlation_of_constant_lives_is_null_with_a_reason():
     [stage] = stage_correlations([[Step(1, ("a",)), Step(n, ("b",))] for n in (2, 5, 9)])
-    assert (stage.pairs, stage.total, stage.adjacent) == (3, None, None)
+    assert (stage.stage, stage.pairs, stage.total, stage.adjacent) == (1, 3, None, None)
+    assert list(stage.unavailable) == ["total", "adjacent"]
     assert "same in every replicate" in stage.unavailable["total"]
 
 
@@ -114,4 +152,4 @@ def test_the_planned_discoveries_give_the_planned_precision():
 
 def test_a_fault_found_half_the_time_needs_twice_the_replicates():
     plan = replicates_needed(0.25, {"a": 50, "b": 25, "c": 0}, 50)
-    assert [need.replicates for need in plan.faults] == [62, 124, None]
+    assert plan == Precision(0.25, 62, (Need("a", 62), Need("b", 124), Need("c", None)))

@@ -43,3 +43,8 @@ def test_log_rank_scores_add_up_to_scipys_statistic(seed):
         variance += events * share * (1 - share) * (at_risk - events) / max(at_risk - 1, 1)
     expected = stats.logrank(for_scipy(*first), for_scipy(*second)).statistic
     assert log_rank_scores(times, found)[:30].sum() / variance**0.5 == pytest.approx(expected)
+
+
+def test_a_replicate_that_ends_before_any_discovery_scores_0():
+    # The hazard is 1/2 from time 2 on, and 1/2 + 1 from time 3.
+    assert log_rank_scores([1, 2, 3], [False, True, True]).tolist() == [0, 0.5, -0.5]

@@ -38,12 +38,20 @@ def test_a_moved_hunk_applies_at_the_nearest_match(stated, start):
     assert edit.start == start
 
 
+def test_the_next_files_header_ends_a_hunk():
+    assert edits("@@ -1 +1 @@", "-a", "+A", "--- a/other.py") == (Edit(0, 1, ("A",), 2),)
+
+
+def test_an_insertion_stated_past_the_end_goes_at_the_end():
+    assert edits("@@ -9,0 +10 @@", "+new") == (Edit(5, 5, ("new",), 2),)
+
+
 def test_editors_may_strip_empty_context_and_git_may_mark_the_last_line():
     source = ["a", "", "b", ""]
     assert edits("@@ -1,4 +1,4 @@", " a", "", "-b", "+B", source=source)[0].start == 2
     marked = ("@@ -5 +5 @@", "-e", "\\ No newline at end of file", "+E", "-- ", "2.39")
     assert edits(*marked) == (Edit(4, 5, ("E",), 2),)
-    assert edits("@@ -1 +1 @@", "-\ufeffa", "+\ufeffA")[0].lines == ("A",)
+    assert edits("@@ -1 +1 @@", "-\ufeffa", "+\ufeffX")[0].lines == ("X",)
 
 
 def test_a_patch_that_does_not_apply_names_both_lines():

@@ -33,6 +33,10 @@ def test_an_odd_number_of_faults_starts_mixed_orders_at_the_middle_one():
     assert graph.recovery_orders((0, 1, 2, 3, 4), (0, 1, 2, 3, 4))[11][1] == (2, 3, 1, 4, 0)
 
 
+def test_a_switching_order_takes_half_of_the_faults_from_the_early_ranking():
+    assert graph.recovery_orders((0, 1, 2, 3), (3, 2, 1, 0))[5][1] == (0, 1, 3, 2)
+
+
 def test_savings_and_ranks_of_a_small_graph():
     failures = {0b11: 5, 0b01: 7, 0b10: 2, 0b00: 0}
     assert graph.savings_by_level(failures, 2) == {1: {0: [3], 1: [-2]}, 2: {0: [7], 1: [2]}}
@@ -70,3 +74,7 @@ def test_independence_by_enumeration():
 def test_excess_is_scipys_one_sided_binomial_test(observed):
     expected = stats.binomtest(observed, 100, 0.03, alternative="greater").pvalue
     assert excess_p_value(observed, 100, 0.03) == pytest.approx(expected)
+
+
+def test_a_chance_rounded_past_1_is_a_certainty():
+    assert excess_p_value(3, 10, 1 + 1e-15) == 1
