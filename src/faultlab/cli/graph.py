@@ -72,7 +72,7 @@ def graph(
             overwrite=overwrite,
             progress=progress,
         )
-    output.deliver(result, graph_document(result))
+    output.deliver(result, graph_document(result, corpus=corpus))
 
 
 def _levels(text: str) -> list[int]:

@@ -25,9 +25,8 @@ def find_subject(name: str, corpus: StrPath | None) -> str:
         if known.lower() == name.lower():
             return known
     where = "the corpus" if corpus is None else corpus
-    raise FaultlabError(
-        f"no subject '{name}'; {where} has {', '.join(names)}.{nearest(name, names)}"
-    )
+    hint = nearest(name, names) or (" For your own, name its corpus too." if corpus is None else "")
+    raise FaultlabError(f"no subject '{name}'; {where} has {', '.join(names)}.{hint}")
 
 
 def read_subject(kind: type[_Seeded], name: str, corpus: StrPath | None) -> _Seeded:

@@ -1,15 +1,30 @@
 """Source text as modules, compiled without the import system so that workers need no files."""
 
 import ast
+import io
 import linecache
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
 from types import CodeType, ModuleType
+from typing import Any
 
 from faultlab.corpus.budget import RUNTIME, Hang, budgeted
 from faultlab.corpus.problems import raised_in
+
+
+class _Nowhere(io.BytesIO):
+    def write(self, data: Any, /) -> int:
+        return memoryview(data).nbytes
+
+    def close(self) -> None:
+        """It outlives any program that closes its standard output."""
+
+
+# What a subject prints goes here. It would flood the terminal, and a letter that the terminal
+# lacks would raise a ValueError, which makes a rejection of a good case.
+SINK = io.TextIOWrapper(_Nowhere(), encoding="utf-8", errors="backslashreplace")
 
 
 @dataclass(frozen=True)

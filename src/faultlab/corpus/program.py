@@ -3,13 +3,14 @@
 import ast
 import inspect
 from collections.abc import Callable
+from contextlib import redirect_stderr
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from types import ModuleType
 from typing import Any
 
 from faultlab.corpus.budget import DEFAULT_STEP_BUDGET
-from faultlab.corpus.modules import SourceFile
+from faultlab.corpus.modules import SINK, SourceFile
 from faultlab.corpus.problems import CorpusError, Problem
 
 
@@ -54,7 +55,8 @@ class Program:
     @cached_property
     def correct(self) -> ModuleType:
         """The correct program, compiled under the step budget."""
-        return self.source.load(self.name, steps=self.step_budget)
+        with redirect_stderr(SINK):
+            return self.source.load(self.name, steps=self.step_budget)
 
     @cached_property
     def entry(self) -> str:

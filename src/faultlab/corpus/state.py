@@ -10,7 +10,12 @@ _CONSTANT_MAKERS = {
     *("int", "float", "complex", "str", "bytes", "chr", "ord", "Fraction", "Decimal", "TypeVar"),
 }
 _CONSTANT_MODULES = {"math", "cmath", "re", "fractions", "decimal"}
-_STATELESS_DECORATORS = {"property", "staticmethod", "classmethod", "dataclass", "total_ordering"}
+# What these make holds nothing that a result can depend on.
+_DECLARATIONS = {"auto", "field", "namedtuple", "getLogger", "basicConfig"}
+_STATELESS_DECORATORS = {
+    *("property", "staticmethod", "classmethod", "abstractmethod"),
+    *("dataclass", "total_ordering", "unique"),
+}
 
 
 def may_hold_state(text: str) -> bool:
@@ -29,17 +34,27 @@ def may_hold_state(text: str) -> bool:
                 return True
             case ast.For() | ast.While() | ast.With() | ast.Try() | ast.AugAssign() | ast.If():
                 return True
+            case ast.Expr(ast.Call() as call) if not _is_constant(call):  # As random.seed(1).
+                return True
     return any(_changes_state(node, tables) for node in ast.walk(tree))
 
 
 def _inline_records(tree: ast.Module) -> None:
-    """Making one of the program's own NamedTuples is as harmless as making a tuple."""
+    """Making one of the program's own immutable records is as harmless as making a tuple."""
     classes = [node for node in tree.body if isinstance(node, ast.ClassDef)]
-    records = {c.name for c in classes if [ast.unparse(b) for b in c.bases] == ["NamedTuple"]}
+    records = {each.name for each in classes if _is_record(each)}
     for node in ast.walk(tree):
         if isinstance(node, ast.Call) and getattr(node.func, "id", None) in records:
             items = [*node.args, *(keyword.value for keyword in node.keywords)]
             node.func, node.args = ast.Name("tuple", ast.Load()), [ast.Tuple(items, ast.Load())]
+
+
+def _is_record(definition: ast.ClassDef) -> bool:
+    """A NamedTuple, or a frozen dataclass that holds nothing but what it is given."""
+    bases, text = [ast.unparse(base) for base in definition.bases], ast.unparse(definition)
+    frozen = any("frozen=True" in ast.unparse(mark) for mark in definition.decorator_list)
+    adds = any(word in text for word in ("default_factory", "init__", "__setattr__"))
+    return bases == ["NamedTuple"] or (frozen and not bases and not adds)
 
 
 def _module_level(body: list[ast.stmt]) -> Iterator[ast.stmt]:
@@ -53,6 +68,10 @@ def _module_level(body: list[ast.stmt]) -> Iterator[ast.stmt]:
 def _is_constant(node: ast.AST) -> bool:
     """Whether an expression's value is immutable, given that the names in it are."""
     match node:
+        case ast.Call(ast.Name(name) | ast.Attribute(_, name)) if name in _DECLARATIONS:
+            return all(map(_has_constant_items, node.args)) and all(
+                _is_constant(keyword.value) for keyword in node.keywords
+            )
         case ast.Call(ast.Name(name) | ast.Attribute(ast.Name(name)), arguments):
             known = name in _CONSTANT_MAKERS or name in _CONSTANT_MODULES
             return known and all(map(_has_constant_items, arguments))
@@ -82,6 +101,8 @@ def _is_flat_table(node: ast.expr) -> bool:
 def _changes_state(node: ast.AST, tables: set[str]) -> bool:
     match node:
         case ast.Global() | ast.Name("globals" | "setattr" | "vars" | "exec" | "eval"):
+            return True
+        case ast.Name("getcontext" | "setcontext") | ast.Attribute(_, "getcontext" | "setcontext"):
             return True
         case ast.Attribute(owner, name, context):
             on_self = isinstance(owner, ast.Name) and owner.id == "self"

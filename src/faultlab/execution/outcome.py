@@ -1,15 +1,17 @@
 """What a program did with a case, and when two outcomes agree."""
 
-import dataclasses
-import enum
 import pickle
-from collections.abc import Callable, Hashable, Iterator, Mapping
+import sys
+from collections.abc import Callable, Hashable
+from contextlib import suppress
 from typing import Any, Literal, NamedTuple
 
 from faultlab.corpus.budget import Hang
 from faultlab.corpus.fault import Case
+from faultlab.corpus.modules import SINK
 from faultlab.corpus.program import Program
 from faultlab.execution import backstop
+from faultlab.execution.results import equal, recast, same
 
 Kind = Literal["result", "rejection", "crash", "hang", "timeout"]
 Entry = Callable[..., Any]
@@ -57,7 +59,9 @@ def pack(case: Case) -> bytes:
 
 def execute(entry: Entry, packed: bytes, variant: Hashable) -> Outcome:
     """Call `entry` on a new copy of a case. `variant` names the program to the backstop."""
+    streams = sys.stdout, sys.stderr
     try:
+        sys.stdout = sys.stderr = SINK
         backstop.enter((packed, variant))
         value = entry(**pickle.loads(packed))
         if hasattr(value, "__next__"):
@@ -67,6 +71,7 @@ def execute(entry: Entry, packed: bytes, variant: Hashable) -> Outcome:
         return outcome_of(error)
     finally:
         backstop.leave()
+        sys.stdout, sys.stderr = streams
 
 
 def agree(program: Program, case: Case, expected: Outcome, actual: Outcome) -> bool:
@@ -75,48 +80,15 @@ def agree(program: Program, case: Case, expected: Outcome, actual: Outcome) -> b
         return False
     if actual.kind != "result":
         return True
-    try:
-        if (actual.value == expected.value) is True:
-            return True
-    except Exception:  # NumPy arrays inside a result refuse to be compared this way.
-        pass
+    if equal(actual.value, expected.value):
+        return True
     rule = getattr(program.oracle, "agree", None)
-    try:
-        if rule is None:
-            return bool(_structure(actual.value) == _structure(expected.value))
-        return bool(rule(case, expected.value, actual.value))
-    except Exception:  # A faulty result may have any shape at all.
-        return False
-
-
-def _structure(value: Any) -> Any:
-    """A value without its classes, of which each variant has its own. NaN equals itself."""
-    if isinstance(value, enum.Enum):
-        return (type(value).__name__, value.name)
-    if hasattr(value, "tolist"):
-        return _structure(value.tolist())
-    if dataclasses.is_dataclass(value):
-        compared = [field.name for field in dataclasses.fields(value) if field.compare]
-        return (type(value).__name__, [_structure(getattr(value, name)) for name in compared])
-    if isinstance(value, Mapping):
-        return {_key(key): _structure(item) for key, item in value.items()}
-    if isinstance(value, set | frozenset):
-        return frozenset(map(_key, value))
-    if isinstance(value, tuple):
-        return tuple(map(_structure, value))
-    if isinstance(value, list | Iterator):
-        return list(map(_structure, value))
-    if _is_subjects_own(value):
-        names = getattr(value, "__dict__", None) or getattr(value, "__slots__", ())
-        return (type(value).__name__, {name: _structure(getattr(value, name)) for name in names})
-    return value if value == value else (float, "nan")
-
-
-def _key(value: Any) -> Any:
-    if isinstance(value, tuple):
-        return tuple(map(_key, value))
-    return repr(_structure(value)) if _is_subjects_own(value) else value
-
-
-def _is_subjects_own(value: Any) -> bool:
-    return type(value).__module__.startswith(("faultlab_corpus_", "faultlab.subjects."))
+    right, given = expected.value, actual.value
+    # A faulty result may have any shape at all.
+    with suppress(Exception):
+        right, given = recast(program, right), recast(program, given)
+        if same(given, right):
+            return True
+    with suppress(Exception):
+        return bool(rule and rule(case, right, given))
+    return False

@@ -1,5 +1,6 @@
 """Plain runs of any variant of one subject."""
 
+import decimal
 from collections.abc import Callable
 from functools import lru_cache, partial
 
@@ -13,7 +14,7 @@ _KEPT = 1_100
 
 
 class InvalidCase(FaultlabError):
-    """A case on which the correct program gives neither a result nor a rejection."""
+    """A case on which the correct program gives nothing to judge a variant against."""
 
 
 class Variants:
@@ -28,6 +29,10 @@ class Variants:
 
     def outcome(self, packed: bytes, present: int) -> Outcome:
         """What one variant does with a packed case."""
+        if self.stateful:
+            # The precision and rounding of decimals are state too, which a new import leaves.
+            with decimal.localcontext(decimal.Context()):
+                return execute(partial(self._first_call, present), packed, present)
         entry = self._entries.get(present) or partial(self._first_call, present)
         return execute(entry, packed, present)
 
@@ -44,6 +49,17 @@ class Variants:
     def expected(self, packed: bytes) -> Outcome:
         """What the correct program does with a packed case, which must be valid."""
         return require_valid(self.outcome(packed, 0))
+
+    def require_repeatable(self, case: Case, *, first: Outcome | None = None) -> None:
+        """Refuse a case on which the correct program would be found to fail against itself."""
+        packed = pack(case)
+        first, second = first or self.expected(packed), self.expected(packed)
+        if not agree(self.subject, case, first, second):
+            raise InvalidCase(
+                f"the correct program disagrees with itself ({first!s:.200}, then {second!s:.200})."
+                " Take chance and the clock out of it, return values that == can compare, or"
+                f" define agree in oracles/{self.subject.name}.py"
+            )
 
     def failure_test(self, case: Case) -> Callable[[int], bool]:
         """A test of whether a variant fails on this case, which runs the correct program once."""

@@ -1,5 +1,6 @@
 """The program that a worker process runs: units in on standard input, results out."""
 
+import gc
 import mmap
 import os
 import pickle
@@ -29,10 +30,12 @@ def receive(stream: BinaryIO) -> bytes | None:
 
 def main(post_file: str) -> None:
     """Serve the parent until it closes the pipe."""
+    gc.set_threshold(20_000)  # At the default, collections take a quarter of the time of imports.
     # The pipes move aside, so that a subject that prints or reads cannot disturb them.
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    sys.stdout = sys.stderr
     with Path(post_file).open("r+b") as file:
         backstop.attach(mmap.mmap(file.fileno(), backstop.POST_BYTES))
     inbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
@@ -49,7 +52,11 @@ def main(post_file: str) -> None:
         except Exception:
             reply = (None, RuntimeError(f"in a worker:\n{traceback.format_exc()}"))
         sys.stdout.flush()
-        send(replies, pickle.dumps(reply))
+        try:
+            send(replies, pickle.dumps(reply))
+        except OSError:
+            _leave(post_file)
+    gc.freeze()  # The parent waits for the exit, which would search all objects for cycles.
 
 
 def _listen(requests: BinaryIO, inbox: "queue.SimpleQueue[bytes | None]", post_file: str) -> None:
@@ -58,6 +65,11 @@ def _listen(requests: BinaryIO, inbox: "queue.SimpleQueue[bytes | None]", post_f
     inbox.put(None)
     # An idle worker now ends by itself. A busy one has lost its parent and must not linger.
     threading.Event().wait(2)
+    _leave(post_file)
+
+
+def _leave(post_file: str) -> None:
+    """End at once and quietly, since the parent has gone."""
     if os.name == "posix":
         Path(post_file).unlink(missing_ok=True)
     os._exit(1)

@@ -10,6 +10,7 @@ from faultlab.corpus.location import subject_names
 from faultlab.corpus.problems import CorpusError, Problem, raised_in
 from faultlab.errors import require_at_least
 from faultlab.execution.outcome import agree, execute, pack
+from faultlab.execution.variants import InvalidCase, variants_of
 from faultlab.execution.workers import spread
 from faultlab.experiments.conduct import Progress
 from faultlab.files import StrPath
@@ -121,7 +122,7 @@ def _examine(subject: Subject, unit: _Unit, seed: int) -> _Findings:
     except CorpusError as error:
         return _Findings(0, [], [*problems, *error.problems])
     disagreements = [
-        Problem(subject.source.file, 1, f"{why} on the case {json.dumps(case)}")
+        Problem(subject.source.file, 1, f"on the case {json.dumps(case)}, {why}")
         for case in cases
         if (why := disagreement(subject, case))
     ]
@@ -139,9 +140,14 @@ def _special_cases(subject: Subject) -> list[Case]:
 
 def disagreement(subject: Subject, case: Case) -> str | None:
     """What is wrong with the correct program's outcome, by its oracle if it has one."""
-    actual = subject.outcome(case)
+    variants = variants_of(subject)
+    actual = variants.outcome(pack(case), 0)
     if not actual.is_valid:
         return f"the correct program ends in a {actual}"
+    try:
+        variants.require_repeatable(case, first=actual)
+    except InvalidCase as error:
+        return str(error)
     if reference := getattr(subject.oracle, subject.entry, None):
         expected = execute(reference, pack(case), -2)
         if not agree(subject, case, expected, actual):

@@ -8,6 +8,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from faultlab.execution.results import is_own
+
 # Standard modules that an expression may name.
 MODULES = ("datetime", "decimal", "fractions")
 
@@ -23,14 +25,14 @@ def literal(value: Any, module: str) -> str:
         return f"{kind}({', '.join(arguments)})"
 
     kind = f"{module}.{type(value).__qualname__}"
-    is_own = type(value).__module__.startswith("faultlab_corpus_")
-    if is_own and isinstance(value, enum.Enum):
+    own = is_own(type(value))
+    if own and isinstance(value, enum.Enum):
         return f"{kind}.{value.name}" if value.name.isidentifier() else f"{kind}({value.value!r})"
-    if is_own and hasattr(value, "_asdict"):
+    if own and hasattr(value, "_asdict"):
         return call(value._asdict())
-    if is_own and dataclasses.is_dataclass(value):
+    if own and dataclasses.is_dataclass(value):
         return call({f.name: getattr(value, f.name) for f in dataclasses.fields(value) if f.init})
-    if is_own and hasattr(value, "__dict__"):
+    if own and hasattr(value, "__dict__"):
         return call(vars(value))
     if hasattr(value, "tolist"):
         return literal(value.tolist(), module)

@@ -1,7 +1,7 @@
 """One case on the correct program and on a variant, side by side."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass
 from functools import cache
 from itertools import islice
 from pathlib import Path
@@ -12,6 +12,7 @@ from faultlab.corpus.location import subject_names
 from faultlab.corpus.seeded import Selection, selection_names
 from faultlab.errors import FaultlabError, require_at_least
 from faultlab.execution.outcome import Outcome, agree
+from faultlab.execution.results import compared_fields
 from faultlab.execution.workers import in_worker
 from faultlab.experiments.comparison import place_of, settings_of
 from faultlab.experiments.discoveries import read_replicate
@@ -72,9 +73,12 @@ def _shown(outcome: Outcome) -> Shown:
 
 
 def _fields(value: Any, name: str) -> dict[str, str]:
-    if not hasattr(value, "_asdict"):
+    named = value._asdict() if hasattr(value, "_asdict") else {}
+    if is_dataclass(value):
+        named = compared_fields(value)
+    if not named:
         return {name or "result": repr(value)}
-    parts = (_fields(item, f"{name}.{key}".lstrip(".")) for key, item in value._asdict().items())
+    parts = (_fields(item, f"{name}.{key}".lstrip(".")) for key, item in named.items())
     return {key: text for part in parts for key, text in part.items()}
 
 

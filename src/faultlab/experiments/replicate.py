@@ -86,6 +86,7 @@ def debug(trial: Trial) -> Replicate:
             if not judge.failing(case):
                 continue
             seconds = process_time() - start
+            variants.require_repeatable(case)
             packed = pack(case)
             kind = variants.outcome(packed, present).beside(variants.expected(packed)).kind
             order = [1 << int(index) for index in rng.permutation(list(members(present)))]
@@ -113,26 +114,28 @@ def time_alone(trial: Trial, *, cpu_seconds: float | None = None) -> Replicate:
     discoveries: list[Discovery] = []
     numbered = trial.numbered_cases()
     done, seconds, start = 0, 0.0, process_time()
-    for number, case in numbered:
-        packed = pack(case)
-        try:
+    try:
+        for number, case in numbered:
+            packed = pack(case)
             expected = variants.expected(packed)
-        except InvalidCase as error:
-            raise trial.method.invalid(number, case, error) from None
-        seconds += process_time() - start
-        if cpu_seconds is not None and seconds > cpu_seconds:
-            return Replicate(done, cpu_seconds, tuple(discoveries))
-        done = number
-        if failing := judge.failing(case, among=waiting, expected=expected):
-            indexes = list(members(failing))
-            found = tuple(trial.faults[index] for index in indexes)
-            kinds = {
-                variants.outcome(packed, judge.variants[i]).beside(expected).kind for i in indexes
-            }
-            kind = "timeout" if "timeout" in kinds else min(kinds)
-            discoveries.append(Discovery(trial.replicate, number, found, seconds, kind, case))
-            waiting ^= failing
-            if not waiting:
-                break
-        start = process_time()
+            seconds += process_time() - start
+            if cpu_seconds is not None and seconds > cpu_seconds:
+                return Replicate(done, cpu_seconds, tuple(discoveries))
+            done = number
+            if failing := judge.failing(case, among=waiting, expected=expected):
+                variants.require_repeatable(case)
+                indexes = list(members(failing))
+                found = tuple(trial.faults[index] for index in indexes)
+                kinds = {
+                    variants.outcome(packed, judge.variants[i]).beside(expected).kind
+                    for i in indexes
+                }
+                kind = "timeout" if "timeout" in kinds else min(kinds)
+                discoveries.append(Discovery(trial.replicate, number, found, seconds, kind, case))
+                waiting ^= failing
+                if not waiting:
+                    break
+            start = process_time()
+    except InvalidCase as error:
+        raise trial.method.invalid(number, case, error) from None
     return Replicate(done, seconds, tuple(discoveries))

@@ -32,4 +32,7 @@ class Instrumented:
 
     def run(self, case: Case) -> Outcome:
         """What the program does with a copy of the case; one with state starts anew."""
-        return execute(self.load() if self._stateful else self._entry, pack(case), self.file)
+        return execute(self._anew if self._stateful else self._entry, pack(case), self.file)
+
+    def _anew(self, /, **case: Any) -> Any:
+        return self.load()(**case)

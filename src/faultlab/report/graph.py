@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from itertools import groupby
+from pathlib import Path
 
 from faultlab.experiments.graph.results import Graph, Vote
 from faultlab.report import graph_plots
@@ -12,7 +13,7 @@ from faultlab.report.wording import MISSING, count, fault_number, number, percen
 _LISTED = 10
 
 
-def graph_document(graph: Graph) -> Document:
+def graph_document(graph: Graph, *, corpus: Path | None = None) -> Document:
     """Levels, fault sizes, paths and interactions, then whatever else was asked."""
     settings = graph.settings
     blocks = [
@@ -22,7 +23,7 @@ def graph_document(graph: Graph) -> Document:
         *_sizes(graph),
         *_harmful(graph),
         *_paths(graph),
-        *_interactions(graph),
+        *_interactions(graph, corpus),
         *(_vote(graph.vote) if graph.vote else ()),
         *_fail_sets(graph),
     ]
@@ -148,7 +149,7 @@ def _paths(graph: Graph) -> list[Block]:
     return blocks
 
 
-def _interactions(graph: Graph) -> list[Block]:
+def _interactions(graph: Graph, corpus: Path | None) -> list[Block]:
     if not graph.interactions:
         return []
     pairs = [pair for pair in graph.interactions if pair.masked or pair.joint_only]
@@ -168,6 +169,7 @@ def _interactions(graph: Graph) -> list[Block]:
         + f" To see a case:\nfaultlab replay {settings.subject} --seed {settings.seed} --case"
         f" {first.masked_case or first.joint_only_case}"
         f" --faults {_numbers(first.faults + settings.unknown, ',')}"
+        + (f" --corpus {corpus}" if corpus else "")
     )
     key = "Dunham's table: the first fault alone, the second alone, both; S succeeds and F fails."
     return [

@@ -12,8 +12,10 @@ from faultlab.report.wording import count, provenance
 
 _KEY = (
     "Found: replicates that found the fault. Median case: when half of them had; '-' if they never"
-    " did. Rate: discoveries per case, counting replicates that never found it. Published: the"
-    " original program, and its rate or the programmers who found the fault."
+    " did. Rate: discoveries per case, counting replicates that never found it."
+)
+_PUBLISHED = (
+    " Published: the original program, and its rate or the programmers who found the fault."
 )
 
 
@@ -28,7 +30,7 @@ def run_document(run: Run) -> Document:
         *discovery_figures(run.faults, run.discoveries, lengths),
         Heading(f"Faults: {found} of {len(run.faults)} found"),
         fault_table(run.faults),
-        Text(_KEY, "note"),
+        Text(_KEY + _PUBLISHED * any(fault.published for fault in run.faults), "note"),
     ]
     if run.stages:
         blocks += [Heading("Stages"), *stage_blocks(run.stages, run.trend)]

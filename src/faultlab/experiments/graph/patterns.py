@@ -18,13 +18,15 @@ from numpy.typing import NDArray
 from faultlab.corpus.fault import Case
 from faultlab.corpus.seeded import SeededProgram
 from faultlab.execution.judge import Judge, outcome_in
-from faultlab.execution.outcome import Outcome, agree, pack
-from faultlab.execution.variants import InvalidCase, require_valid
+from faultlab.execution.outcome import agree, pack
+from faultlab.execution.variants import InvalidCase, require_valid, variants_of
 from faultlab.experiments.graph.plan import GraphSettings
 from faultlab.methods import profiles
 
 CASES_PER_UNIT = 2_000
 _CELLS_PER_CHUNK = 2**22
+# The first cases of so many patterns are run again, to see that the correct program repeats itself.
+_CONFIRMED_PER_UNIT = 5
 
 
 @dataclass
@@ -50,9 +52,13 @@ class PatternFinder:
         drawn = profiles.draw(self.subject, "usage", self.settings.seed, 1, skip=skip)
         cases = islice(drawn, min(CASES_PER_UNIT, self.settings.cases - skip))
         judged, true, timeouts = [], [], 0
+        confirmed: set[int] = set()
         for number, case in enumerate(cases, skip + 1):
             try:
                 seen, truth, timed_out = self._patterns(case)
+                if truth not in confirmed and len(confirmed) < _CONFIRMED_PER_UNIT:
+                    variants_of(self.subject).require_repeatable(case)
+                    confirmed.add(truth)
             except InvalidCase as error:
                 raise profiles.profile_method("usage").invalid(number, case, error) from None
             judged.append(seen)
@@ -74,13 +80,9 @@ class PatternFinder:
         true = seen = sum(g for g, actual in leaves if not agree(subject, case, correct, actual))
         if self.settings.unknown:
             best = outcome_in(leaves, 1)
-            seen = sum(g for g, actual in leaves if not self._matches(case, best, actual))
+            seen = sum(g for g, actual in leaves if not agree(subject, case, best, actual))
         timed_out = any(actual.kind == "timeout" for _, actual in leaves)
         return seen & judge.everyone, true & judge.everyone, timed_out
-
-    def _matches(self, case: Case, best: Outcome, actual: Outcome) -> bool:
-        """A faulty reference may give what no oracle accepts, but it matches its own answer."""
-        return agree(self.subject, case, best, actual) or repr(best) == repr(actual)
 
 
 def _encode(patterns: list[int], nodes: int) -> dict[str, str]:
