@@ -31,6 +31,16 @@ def test_a_log_is_judged_by_each_plan(cli, times, end, expected):
     assert decisions(cli(*RATES, "--log", "log.csv", "--end", end, "--json")) == expected.split()
 
 
+def test_a_log_can_be_a_data_set_or_plain_numbers():
+    def log(source, **options):
+        judged = faultlab.demonstrate(0.01, 0.1, plan="fixed-length", log=source, **options).log
+        return judged.times[:2], judged.end
+
+    assert log("musa-sys1") == ((3, 33), 91208)
+    assert log([3, 30], kind="intervals") == ((3, 33), 33)
+    assert log([], kind="times", end=9) == ((), 9)
+
+
 def test_an_end_alone_means_that_nothing_has_failed(cli):
     assert decisions(cli(*RATES, "--end", 150, "--json")) == ["continue", "continue", "accept"]
     assert "if nothing more fails" in cli(*RATES, "--end", 150, "--copies", 2).out
@@ -70,7 +80,7 @@ def test_a_stored_trial_is_resumed_but_is_no_log(cli, parcel):
     first, again = cli(*command, "--out", "a.db"), cli(*command, "--out", "a.db")
     assert "parcel with 2 faults" in first.out
     assert (again.out, "Already finished" in again.err) == (first.out, True)
-    assert cli(*RATES, "--log", "a.db").refused("stored run", "--csv")
+    assert cli(*RATES, "--log", "a.db").refused("stored by 'demonstrate'")
 
 
 @pytest.mark.parametrize(
@@ -84,6 +94,8 @@ def test_a_stored_trial_is_resumed_but_is_no_log(cli, parcel):
         ("--plan sequental", "Did you mean 'sequential'"),
         ("--copies 0", "copies is 0"),
         ("--faults 1", "only with --subject"),
+        ("--log log.csv --replicates 3", "--replicates applies only with --subject"),
+        ("--log hoppa-gold", "holds debugging paths"),
         ("--kind times", "only with --log"),
         ("--end -1", "--end is -1"),
         ("--end 5 --subject tax", "not both"),

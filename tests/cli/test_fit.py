@@ -4,10 +4,11 @@ import csv
 import math
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import faultlab
-from faultlab.analysis.growth import MODELS, History
+from faultlab.analysis.growth import MODELS
 
 QUICK = ("--steps", 0)
 
@@ -27,7 +28,8 @@ def test_sys1_ends_when_musas_test_did_unless_told_otherwise(cli):
 
 
 def test_the_report_leads_with_the_trend_and_writes_its_files(cli):
-    options = ("--target", 1e-5, "--resource", "testers:2:3:0", "--steps", 12)
+    options = ("--target", 1e-5, "--resource", "testers:2:3:0", "--steps", 7)
+    options += ("--models", "musa-basic,pareto")
     text = cli("fit", "musa-sys1", *options, "--html", "fit.html", "--csv", "fit.csv").out
     assert text.index("Laplace") < text.index("AIC") < text.index("Prequential")
     assert "Not ranked: pareto (no-estimate)" in text
@@ -43,8 +45,24 @@ def test_the_report_leads_with_the_trend_and_writes_its_files(cli):
 def test_a_file_and_an_array_give_the_same_models(cli):
     intervals = [3, 0, 8, 4, 15, 9, 30, 22, 61]
     Path("log.txt").write_text("\n".join(map(str, intervals)))
-    expected = faultlab.fit(History.from_intervals(intervals, end=170), window=8).models
-    assert faultlab.fit("log.txt", end=170, window=8).models == expected
+    options = {"end": 170, "window": 8, "models": "geometric,musa-basic"}
+    expected = faultlab.fit("log.txt", **options).models
+    assert faultlab.fit(intervals, kind="intervals", **options).models == expected
+    assert faultlab.fit(np.cumsum(intervals) / 1, kind="times", **options).models == expected
+
+
+@pytest.mark.parametrize(
+    ("numbers", "kind", "phrase"),
+    [
+        ([1, 2], None, "and a kind"),
+        (5, "times", "a sequence of numbers"),
+        ([], "times", "no failure"),
+        ([1, math.nan], "intervals", "row 2"),
+    ],
+)
+def test_plain_numbers_are_checked_like_a_file(numbers, kind, phrase):
+    with pytest.raises(faultlab.FaultlabError, match=phrase):
+        faultlab.fit(numbers, kind=kind)
 
 
 def test_counts_are_reported_by_period(cli):
@@ -60,28 +78,22 @@ def test_one_failure_gets_reasons_and_no_numbers(cli):
     assert {(entry["status"], entry["aic"]) for entry in result["models"]} == {("too-few", None)}
 
 
-def test_a_replicate_reads_the_same_from_a_stored_run_and_from_its_table(cli):
-    options = (
-        "--cases",
-        200,
-        "--replicates",
-        2,
-        "--jobs",
-        1,
-        "--out",
-        "run.db",
-        "--csv",
-        "run.csv",
-    )
-    run = cli("run", "satellite", *options, "--json").json
+def test_a_replicate_reads_the_same_from_a_stored_run_and_from_its_table(cli, parcel):
+    options = ("--corpus", parcel, "--cases", 200, "--replicates", 2, "--jobs", 1)
+    run = cli("run", "parcel", *options, "--out", "run.db", "--csv", "run.csv", "--json").json
     stored, table = (
         cli("fit", source, "--replicate", 2, "--json", *QUICK).json
         for source in ("run.db", "run.csv")
     )
     cases = [found["case"] for found in run["discoveries"] if found["replicate"] == 2]
-    assert (stored["observed"]["times"], stored["end"]) == (cases, 200)
+    assert (stored["observed"]["times"], stored["end"]) == (cases, run["replicate_cases"][1])
     assert stored["models"] == table["models"]
     assert cli("fit", "run.db", "--replicate", 3).refused("no replicate 3", "1 to 2")
+    stored, table = (
+        faultlab.demonstrate(0.01, 0.1, log=source, replicate=2).log
+        for source in ("run.db", "run.csv")
+    )
+    assert stored.times == table.times == tuple(cases)
 
 
 def test_one_of_nagels_replicates_is_a_history():
@@ -90,7 +102,7 @@ def test_one_of_nagels_replicates_is_a_history():
 
 
 def test_hoppas_paths_give_log_ratios(cli):
-    options = ("--models", "geometric,jelinski-moranda")
+    options = ("--models", "geometric")
     result = cli("fit", "hoppa-gold", *options, "--json", "--html", "paths.html").json
     first = model(result, "geometric")["paths"][0]["ratios"][0]
     assert (first["stage"], first["log_ratio"]) == (2, pytest.approx(0.7205, abs=5e-5))
@@ -100,16 +112,22 @@ def test_hoppas_paths_give_log_ratios(cli):
 
 def test_a_stored_graph_gives_ratios_along_its_paths(cli):
     options = ("--cases", 100, "--jobs", 1, "--json", "--faults")
-    faults = "satellite/11,satellite/17,satellite/18,satellite/3"
-    paths = cli("graph", "satellite", *options, faults, "--out", "graph.db").json["paths"]
-    (geometric,) = cli("fit", "graph.db", "--models", "geometric", "--json").json["models"]
+    paths = cli("graph", "tax", *options, "1,3,7", "--out", "graph.db").json["paths"]
+    geometric, pareto = cli("fit", "graph.db", "--models", "geometric,pareto", "--json").json[
+        "models"
+    ]
+    assert (geometric["status"], pareto["status"], pareto["parameters"]) == (
+        "ok",
+        "no-estimate",
+        {},
+    )
     assert [path["name"] for path in geometric["paths"]] == [path["name"] for path in paths]
     first, second, third = (1 / (1 - share) for share in paths[0]["reliabilities"][:3])
     ratios = geometric["paths"][0]["ratios"]
     assert ratios[0]["log_ratio"] == pytest.approx(math.log10(second**2 / first / third))
     assert ratios[-1]["status"] == "measured-perfect"
 
-    cli("graph", "satellite", *options, "satellite/11", "--out", "short.db")
+    cli("graph", "tax", *options, "1", "--out", "short.db")
     assert cli("fit", "short.db").refused("no path of two repairs")
 
 
@@ -123,6 +141,7 @@ def test_a_stored_graph_gives_ratios_along_its_paths(cli):
         ("rising.txt --replicate 1", "leave out --replicate"),
         ("rising.txt --kind times --csv rising.txt", "named twice"),
         ("musa-sys", "Did you mean 'musa-sys1'"),
+        ("missing.csv", "give the path of a table"),
         ("bahr-itax", "faultlab report bahr-itax"),
         ("nagel-d1 --replicate 1", "no replicate 1; it has 17, 18"),
         ("musa-sys1 --end 100", "last failure is at 88682"),

@@ -238,6 +238,7 @@ def test_constrained_copies_meet_the_goal(cli):
         ("d = { rate = 1, cases_per_hour = 2 }", "does not apply"),
         ("d = { lines = 9, expansion = 1, mips = 1, speed = 2 }", "count twice"),
         ('d = { fit = "musa-sys1", model = "musa-basic", per = "hour" }', "is per second"),
+        ('d = { fit = "musa-sys1", kind_of_data = "times" }', ": kind_of_data does not apply"),
         ('d = { run = "none.db" }', "components.d.run: there is no file"),
         (pair("hot-standby") + "hardware_coverage = 0.9", "manual_hours: is missing"),
         (block("parallel", "ac") + pair(hardware="s"), "no constant rate"),
@@ -268,10 +269,10 @@ def test_the_worked_example_carries_a_measured_rate_into_the_system(cli, evaluat
     fitted = faultlab.fit("growth.db", models="log-poisson", steps=0).models[0].current_rate
     assert faultlab.system("station.toml").components[0].rate == pytest.approx(2 * fitted)
 
-    last = [row.split(",") for row in Path("growth.csv").read_text().splitlines()][-1]
-    stored = f'components.x = {{ run = "growth.db", cases_per_hour = 1, stage = {last[1]}'
+    last = faultlab.analyse("growth.db").stages[-1]
+    stored = f'components.x = {{ run = "growth.db", cases_per_hour = 1, stage = {last.stage}'
     assert "estimated as 0" in evaluate(stored + " }").warnings[0]
     high = evaluate(stored + ', estimate = "high" }').components[0].rate
-    assert high == pytest.approx(1 - 0.025 ** (1 / int(last[2])))
+    assert high == pytest.approx(1 - 0.025 ** (1 / last.cases))
     with pytest.raises(faultlab.FaultlabError, match="has no stage"):
         evaluate(stored + "00 }")

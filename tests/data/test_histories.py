@@ -56,6 +56,8 @@ FORMS = {
     "comments": "# logged nightly\n# FN IF FT\n" + CLEAN.replace(",", " ").split("\n", 1)[1],
     "units row": CLEAN.replace("FT\n", "FT\n,(s),(s)\n"),
     "totals": CLEAN + "Total,1148,\nExported from the test log\n",
+    "defect log": "Defect ID,Date,Severity,Cumulative test hours\n"
+    + "".join(f"BUG-{n},3/{n}/2025,{n % 3},{time}\n" for n, time in enumerate(TIMES, 1)),
     "remarks column": CLEAN.replace("FT", "FT,note").replace(",33\n", ',33,"a, b"\n'),
     "newest first": "\n".join(["FN,IF", *reversed(columns(CLEAN, 0, 1).split("\n")[1:])]),
     "failures as row numbers": columns(CLEAN, 2, 0).replace("FT,FN", "Time,Failures"),
@@ -74,6 +76,9 @@ def test_every_form_gives_the_same_history(read, content):
         ("T,FC,CFC\n2,5,5\n4,0,5\n7,2,7\n", {}),
         ("cfc;t\n0;0\n5;2\n5;4\n7;7\n", {}),
         ("length,failures\n2,5\n2,0\n3,2\n", {}),
+        ("Week,Test hours,Defects found\n14,2,5\n15,2,0\n16,3,2\n", {}),
+        ("Week,Test hours,Defects found\n14,2,5\n15,4,0\n16,7,2\n", {}),
+        ("Ending,Hours tested,Failures\n2025-01-03,2,5\n2025-01-10,2,0\n2025-01-17,3,2\n", {}),
         ("2 5\n4 0\n7 2\n", {"kind": "counts"}),
         ("week,ours,theirs\n2,5,1\n4,0,1\n7,2,9\n", {"kind": "counts", "column": "Ours"}),
     ],
@@ -81,6 +86,28 @@ def test_every_form_gives_the_same_history(read, content):
 def test_counts_come_with_the_ends_of_their_periods(read, content, options):
     record = read(content, **options)
     assert (record.times, record.counts) == ((2, 4, 7), (5, 0, 2))
+
+
+@pytest.mark.parametrize(
+    ("heading", "periods", "ends", "reading"),
+    [
+        ("Week", (14, 15, 17), (1, 2, 4), "from week 14 on"),
+        ("Day", (0, 1, 2), (1, 2, 3), "from day 0 on"),
+        ("Day", (7, 14, 21), (7, 14, 21), "with ends in column 1 (Day)"),
+        ("T", (14, 15, 16), (14, 15, 16), "with ends in column 1 (T)"),
+        ("Build", (14, 15, 16), (1, 2, 3), "each of length 1"),
+    ],
+)
+def test_numbered_weeks_start_with_their_first_row(read, heading, periods, ends, reading):
+    record = read(f"{heading},Failures\n" + "".join(f"{period},4\n" for period in periods))
+    assert (record.times, record.reading) == (ends, f"failures per period, {reading}")
+
+
+def test_a_replicate_is_read_as_report_reads_it(read):
+    record = read("replicate,stage,cases,faults\n1,,2,a\n1,,5,b\n1,,9,-\n")
+    assert (record.times, record.end) == ((2, 7), 16)
+    with pytest.raises(FaultlabError, match="needs stage 1"):
+        read("replicate,stage,cases,faults\n1,0,2,a\n1,2,5,b\n")
 
 
 def test_intervals_add_up_without_rounding_error(read):
@@ -114,6 +141,8 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(read, content, optio
         ("4\n2\nabout 3\n", "row 3, column 1: 'about 3' is not a number"),
         ("IF\n3\nnan\n", "row 3, column 1 .* not a number"),
         ("IF\n3\n#N/A\n4\n", "row 3, column 1 .* not a number"),
+        ("FN,FT\n1,2025-03-03\n", "a date or a time; give a plain"),
+        ("FN,IF\n1,4:30:00\n", "a date or a time; give a plain"),
         ("IF\n3\n1e999\n", "too large"),
         ("FN,IF\n1,3\n2,\n3,1\n", "row 3, column 2 .* is empty"),
         ("IF\n3\n-1\n", "row 3, column 1 .* negative"),

@@ -1,13 +1,11 @@
 """`faultlab demonstrate`."""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
 from faultlab.cli import options as o
 from faultlab.cli.output import Output, progress_bar
-from faultlab.errors import FaultlabError
 
 
 def _option(metavar: str, text: str) -> Any:
@@ -27,7 +25,10 @@ def demonstrate(
         bool, Option("--per-case", help="Time is cases, and a rate is the chance that one fails.")
     ] = False,
     copies: Annotated[int, _option("N", "Copies that share the time on test.")] = 1,
-    log: Annotated[Path | None, _option("FILE", "Judge this table of failure times.")] = None,
+    log: Annotated[
+        str | None,
+        _option("SOURCE", "Judge these failure times: a table, a stored run or a data set."),
+    ] = None,
     end: Annotated[
         float | None, _option("TIME", "Time on test so far. Without --log: nothing has failed.")
     ] = None,
@@ -37,11 +38,11 @@ def demonstrate(
     decay: Annotated[
         float | None, _option("RATE", "The growth model's decay. [default: fitted to the log]")
     ] = None,
-    kind: Annotated[str | None, _option("WHAT", "What the log holds: intervals or times.")] = None,
-    column: Annotated[str | None, _option("NAME", "The log's column, or its number.")] = None,
-    sheet: Annotated[str | None, _option("NAME", "The sheet of a workbook.")] = None,
-    decimal: Annotated[str | None, _option("MARK", "The decimal mark: point or comma.")] = None,
-    replicate: Annotated[int | None, _option("N", "The replicate, in the CSV of a run.")] = None,
+    replicate: o.Replicate = None,
+    kind: o.Kind = None,
+    column: o.Column = None,
+    sheet: o.Sheet = None,
+    decimal: o.DecimalMark = None,
     subject: Annotated[str | None, _option("NAME", "Run the plans on this subject.")] = None,
     faults: o.Faults = None,
     replicates: o.Replicates = 50,
@@ -60,19 +61,10 @@ def demonstrate(
     Every plan keeps within both risks. The exit status is 0 whatever the verdict. The CSV holds
     each plan's operating characteristic.
     """
-    from faultlab.experiments.demonstrate import demonstrate, read_log
+    from faultlab.experiments.demonstrate import demonstrate
     from faultlab.report.demonstrate import demonstration_document
 
     output = Output(json, html, csv, keep=[log, out])
-    reading = {
-        "kind": kind,
-        "column": column,
-        "sheet": sheet,
-        "decimal": decimal,
-        "replicate": replicate,
-    }
-    if log is None and (given := [name for name in reading if reading[name] is not None]):
-        raise FaultlabError(f"--{given[0]} applies only with --log; add that, or leave it out")
     with progress_bar("replicates", out) as progress:
         result = demonstrate(
             acceptable,
@@ -82,10 +74,15 @@ def demonstrate(
             plan=plan,
             per_case=per_case,
             copies=copies,
-            log=log and read_log(log, **reading),
+            log=log,
             end=end,
             growth=growth,
             decay=decay,
+            replicate=replicate,
+            kind=kind,
+            column=column,
+            sheet=sheet,
+            decimal=decimal,
             subject=subject,
             faults=faults,
             replicates=replicates,

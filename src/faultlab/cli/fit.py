@@ -1,15 +1,11 @@
 """`faultlab fit`."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from faultlab.cli import options as o
 from faultlab.cli.output import Output
-from faultlab.errors import FaultlabError
-
-if TYPE_CHECKING:
-    from faultlab.analysis.growth import Resource
 
 _RESOURCE = "NAME:AVAILABLE:PER_TIME:PER_FAILURE[:UTILIZATION]"
 
@@ -50,22 +46,11 @@ def fit(
         _option("--steps", "N", "Validate on the last N entries. [default: half, at most 100]"),
     ] = None,
     confidence: Annotated[float, _option("--confidence", "SHARE", "Of the intervals.")] = 0.95,
-    replicate: Annotated[
-        int | None, _option("--replicate", "N", "The replicate of a run. [default: the first]")
-    ] = None,
-    kind: Annotated[
-        str | None,
-        _option(
-            "--kind", "KIND", "What a file holds: intervals, times, counts, cumulative-counts."
-        ),
-    ] = None,
-    column: Annotated[
-        str | None, _option("--column", "NAME", "The column to read: a header, or a number from 1.")
-    ] = None,
-    sheet: Annotated[str | None, _option("--sheet", "NAME", "The sheet of a workbook.")] = None,
-    decimal: Annotated[
-        str | None, _option("--decimal", "MARK", "The file's decimal mark: point or comma.")
-    ] = None,
+    replicate: o.Replicate = None,
+    kind: o.Kind = None,
+    column: o.Column = None,
+    sheet: o.Sheet = None,
+    decimal: o.DecimalMark = None,
     html: o.Html = None,
     csv: o.Csv = None,
     json: o.Json = False,
@@ -85,7 +70,7 @@ def fit(
         models=models,
         end=end,
         target=target,
-        resources=[_resource(text) for text in resource or ()],
+        resources=resource or (),
         window=window,
         steps=steps,
         confidence=confidence,
@@ -96,16 +81,3 @@ def fit(
         decimal=decimal,
     )
     output.deliver(result, fit_document(result))
-
-
-def _resource(text: str) -> "Resource":
-    from faultlab.analysis.growth import Resource
-
-    name, *numbers = text.split(":")
-    try:
-        amounts = [float(number) for number in numbers]
-    except ValueError:
-        amounts = []
-    if len(amounts) not in (3, 4):
-        raise FaultlabError(f"resource is '{text}'; expected {_RESOURCE}, such as testers:2:3:1.5")
-    return Resource(name, *amounts)

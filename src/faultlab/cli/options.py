@@ -32,6 +32,27 @@ Out = Annotated[
     Option("--out", metavar="FILE", help="Store the run here; the same command resumes it."),
 ]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace the file that --out names.")]
+Replicate = Annotated[
+    int | None,
+    Option("--replicate", metavar="N", help="The replicate of a run. [default: the first]"),
+]
+Kind = Annotated[
+    str | None,
+    Option(
+        "--kind",
+        metavar="KIND",
+        help="What a file holds: intervals, times, counts, cumulative-counts.",
+    ),
+]
+Column = Annotated[
+    str | None,
+    Option("--column", metavar="NAME", help="The column to read: a header, or a number from 1."),
+]
+Sheet = Annotated[str | None, Option("--sheet", metavar="NAME", help="The sheet of a workbook.")]
+DecimalMark = Annotated[
+    str | None,
+    Option("--decimal", metavar="MARK", help="The file's decimal mark: point or comma."),
+]
 Html = Annotated[
     Path | None, Option("--html", metavar="FILE", help="Write the report as one offline page.")
 ]

@@ -60,13 +60,8 @@ def report(
             help="The column that the factors explain. [default: each person's percent found]",
         ),
     ] = None,
-    sheet: Annotated[
-        str | None, Option("--sheet", metavar="NAME", help="The sheet of a workbook.")
-    ] = None,
-    decimal: Annotated[
-        str | None,
-        Option("--decimal", metavar="MARK", help="The file's decimal mark: point or comma."),
-    ] = None,
+    sheet: o.Sheet = None,
+    decimal: o.DecimalMark = None,
     html: o.Html = None,
     csv: o.Csv = None,
     json: o.Json = False,

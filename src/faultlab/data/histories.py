@@ -1,12 +1,14 @@
 """Failure histories from tables: which columns hold what."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import accumulate, pairwise
 
 from faultlab.data.grids import Row
 from faultlab.data.numerals import is_number
+from faultlab.data.periods import CALENDAR, EFFORT, period_ends
+from faultlab.data.replicated import replicates_from
 from faultlab.data.tables import Table, heading, read_table
 from faultlab.errors import FaultlabError, nearest
 from faultlab.files import StrPath
@@ -21,7 +23,9 @@ def _names(text: str) -> tuple[str, ...]:
 _HEADINGS = {
     "times": _names(
         "ft, cumulative time, cumulative times, cumulative failure time, cumulative failure times, "
-        "cum time, failure time, failure times, time of failure, elapsed time, elapsed, cumulative"
+        "cum time, failure time, failure times, time of failure, elapsed time, elapsed, "
+        "cumulative, cumulative test time, cumulative testing time, cumulative operating time, "
+        "cumulative execution time, cumulative cpu time"
     ),
     "intervals": _names(
         "if, interval, intervals, interfailure time, interfailure times, inter failure time, "
@@ -30,7 +34,8 @@ _HEADINGS = {
     ),
     "counts": _names(
         "fc, count, counts, failure count, failure counts, failures, number of failures, "
-        "new failures, faults, defects, bugs, errors"
+        "new failures, faults, defects, bugs, errors, failures found, faults found, "
+        "defects found, bugs found, new defects, new bugs"
     ),
     "cumulative-counts": _names(
         "cfc, cumulative count, cumulative counts, cumulative failure count, cumulative failures, "
@@ -38,10 +43,7 @@ _HEADINGS = {
     ),
     "number": _names("fn, failure number, failure no, failure, number, no, n, index, id"),
     "length": _names("length, duration, interval length, period length"),
-    "clock": _names(
-        "t, time, times, end, cpu time, execution time, test time, seconds, minutes, hours, "
-        "period, hour, day, days, week, weeks, month, months"
-    ),
+    "clock": ("t", "time", "times", "end", *EFFORT, *CALENDAR),
 }
 _KNOWN = frozenset(name for names in _HEADINGS.values() for name in names) | {"replicate", "person"}
 _DESCRIBED = {
@@ -77,6 +79,18 @@ def read_history(
     """Read a user's file. `column` (a header, or a position from 1) and `kind` override headers."""
     table = read_table(path, known=_KNOWN, sheet=sheet, decimal=decimal)
     return history_from(table, kind=kind, column=column, replicate=replicate)
+
+
+def history_of(numbers: Iterable[float], kind: str | None) -> Failures:
+    """Plain numbers, read as a file with that one column would be."""
+    if not isinstance(numbers, Iterable) or kind is None:
+        raise FaultlabError(
+            f"expected a path, or a sequence of numbers and a kind: {', '.join(KINDS)}"
+        )
+    rows = [Row(row, (str(number),)) for row, number in enumerate(numbers, 1)]
+    if not rows:
+        return Failures((), None, "an empty sequence")
+    return history_from(Table("the sequence", (), rows, decimal="."), kind=kind)
 
 
 def history_from(
@@ -115,29 +129,19 @@ def history_from(
     if kind == "cumulative-counts":
         _rising(table, chosen, instead="counts")
         counts = [after - before for before, after in pairwise([0, *counts])]
-    ends = _period_ends(table, columns, chosen, counts)
+    ends, periods = period_ends(table, columns, chosen, counts)
     skip = ends[0] == 0  # A row of zeros that marks the start.
-    return Failures(_floats(ends[skip:]), tuple(counts[skip:]), reading)
+    return Failures(_floats(ends[skip:]), tuple(counts[skip:]), f"{reading}, {periods}")
 
 
 def _one_replicate(table: Table, replicate: int | None) -> Failures:
-    """Each row is a failure, or names no fault and holds the last cases, which did not fail."""
-    numbers = table.whole_numbers(table.require("replicate"))
-    chosen = min(numbers) if replicate is None else replicate
-    rows = [row for row, number in zip(table.rows, numbers, strict=True) if number == chosen]
-    if not rows:
-        listed = ", ".join(map(str, sorted(set(numbers))[:60]))
+    series = replicates_from(table).series
+    chosen = min(series) if replicate is None else replicate
+    if chosen not in series:
+        listed = ", ".join(map(str, list(series)[:60]))
         raise FaultlabError(f"{table.name} has no replicate {chosen}; it has {listed}")
-    table = replace(table, rows=rows)
-    if (stage := table.find("stage")) is not None:
-        staged = sorted(zip(table.whole_numbers(stage), rows, strict=True))
-        table = replace(table, rows=[row for _, row in staged])
-    totals = list(accumulate(table.numbers(table.require("cases"))))
-    faults = table.texts(table.require("faults"))
-    times = tuple(total for total, found in zip(totals, faults, strict=True) if found)
-    if not times:
-        raise FaultlabError(f"replicate {chosen} of {table.name} has no failure; choose another")
-    return Failures(times, None, f"cases to failure in replicate {chosen}", totals[-1])
+    times = tuple(float(failure.case) for failure in series[chosen].discoveries)
+    return Failures(times, None, f"cases to failure in replicate {chosen}", series[chosen].cases)
 
 
 def _floats(values: Sequence[Decimal]) -> tuple[float, ...]:
@@ -177,9 +181,9 @@ def _labelled(table: Table, chosen: int | None) -> dict[str, int]:
             columns[role] = column
     # Beside failure times, "failures" that run 1, 2, 3, ... only number the rows.
     for role, sfrat in (("counts", "fc"), ("cumulative-counts", "cfc")):
-        if role in columns and table.find(sfrat) is None and _numbers_rows(table, columns[role]):
+        if role in columns and table.find(sfrat) is None and table.numbers_rows(columns[role]):
             others = {"times", "intervals", "clock"} & columns.keys()
-            if any(not _numbers_rows(table, columns[other]) for other in others):
+            if any(not table.numbers_rows(columns[other]) for other in others):
                 columns.setdefault("number", columns.pop(role))
     return columns
 
@@ -187,12 +191,6 @@ def _labelled(table: Table, chosen: int | None) -> dict[str, int]:
 def _labelled_kind(columns: dict[str, int]) -> str | None:
     order = ("counts", "cumulative-counts", "times", "intervals")
     return next((kind for kind in order if kind in columns), None)
-
-
-def _numbers_rows(table: Table, column: int) -> bool:
-    texts = table.texts(column)
-    first = int(texts[0] != "0")
-    return len(texts) > 1 and all(text == str(n) for n, text in enumerate(texts, first))
 
 
 def _in_order(table: Table, column: int) -> Table:
@@ -243,7 +241,7 @@ def _data_column(table: Table, columns: dict[str, int], kind: str | None) -> int
     if "clock" in columns and not counting and len(_numeric(table, columns)) == 1:
         return columns["clock"]
     found = [c for c in _numeric(table, columns) if not (counting and c == columns.get("clock"))]
-    if counting and not table.header and len(found) == 2 and not _numbers_rows(table, 0):
+    if counting and not table.header and len(found) == 2 and not table.numbers_rows(0):
         return found[1]  # The first holds the ends of the periods.
     if len(found) == 2 and _first_disagreement(table, *found, exact=True) is None:
         return found[kind in ("times", "cumulative-counts")]
@@ -264,7 +262,7 @@ def _numeric(table: Table, columns: dict[str, int]) -> list[int]:
         for column in range(table.width)
         if any(map(is_number, table.texts(column)[:20])) and column != columns.get("number")
     ]
-    return found[1:] if len(found) > 1 and _numbers_rows(table, found[0]) else found
+    return found[1:] if len(found) > 1 and table.numbers_rows(found[0]) else found
 
 
 def _kind_of(table: Table, column: int) -> str:
@@ -296,29 +294,3 @@ def _rising(table: Table, column: int, *, instead: str = "intervals") -> list[De
                 f"correct or sort the rows, or give --kind {instead}",
             )
     return values
-
-
-def _period_ends(
-    table: Table, columns: dict[str, int], counted: int, counts: list[int]
-) -> list[Decimal]:
-    roles = [role for role in ("times", "length", "clock", "intervals") if role in columns]
-    if roles:
-        role, column = roles[0], columns[roles[0]]
-    elif not table.header and counted == 1:
-        role, column = "times", 0
-    else:
-        return [Decimal(period) for period in range(1, len(counts) + 1)]
-    ends = table.decimals(column)
-    if role == "length" or (role == "intervals" and not _numbers_rows(table, column)):
-        ends = list(accumulate(ends))
-    if ends[0] == 0 and counts[0]:
-        raise table.error(0, column, "leaves no time for its failures; give each period's end")
-    for index, (before, after) in enumerate(pairwise(ends), 1):
-        if after <= before:
-            raise table.error(
-                index,
-                column,
-                "does not end its period later than the row before; sort the rows, or head "
-                "the column 'length' if it holds the periods' lengths (which must be above 0)",
-            )
-    return ends

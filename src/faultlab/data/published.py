@@ -1,6 +1,6 @@
 """The data sets of five reports, under short names. The files are in published/."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -221,9 +221,12 @@ DATA_SETS = {
 }
 
 
-def data_set(name: str) -> DataSet:
-    if name.lower() not in DATA_SETS:
-        raise FaultlabError(
-            f"no data set '{name}'; there are {', '.join(DATA_SETS)}.{nearest(name, DATA_SETS)}"
-        )
-    return DATA_SETS[name.lower()]
+def data_set(name: str, *, offered: Collection[str] = ()) -> DataSet:
+    """For a source that is no file. An unknown name gets a list of those of the `offered` kinds."""
+    if name.lower() in DATA_SETS:
+        return DATA_SETS[name.lower()]
+    missing = f"'{name}' is neither a file nor a data set"
+    usable = ", ".join(data.name for data in DATA_SETS.values() if data.kind in offered)
+    if Path(name).suffix or Path(name).is_dir():
+        raise FaultlabError(f"{missing}; give the path of a table or of a stored run")
+    raise FaultlabError(f"{missing}.{nearest(name, DATA_SETS)} The data sets here are {usable}")

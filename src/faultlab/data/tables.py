@@ -19,6 +19,7 @@ _BROKEN_VALUE = re.compile(
     r"([-+.~<>]|about|approx\.?|ca\.?)? ?\d\S*( \w{1,3})?|nan|n/?a|-?inf|null|none|#\S+[!?]|#n/a",
     re.IGNORECASE,
 )
+_DATE_OR_TIME = re.compile(r"\d+([-/.])\d+\1\d\d|.*\d:\d\d")
 _HEADER_WITHIN = 50
 _LARGEST = Decimal("1e50")
 
@@ -27,6 +28,9 @@ def heading(text: str) -> str:
     """A header in the form that names are compared in: "Failure_Time (s)" is "failure time"."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", text))
     words = " ".join(re.findall(r"[^\W_]+", re.sub(r"[(\[].*", "", spaced).casefold()))
+    words = re.sub(
+        r"\b(test|testing|operating|execution) (hours|minutes|seconds)$", r"\1 time", words
+    )
     return re.sub(rf" (in )?{_UNIT}$", "", words)
 
 
@@ -77,6 +81,9 @@ class Table:
         if self.separator is None:  # A workbook's numeric cells have a point; typed ones may not.
             values = [parse(t, ".") if v is None else v for t, v in zip(texts, values, strict=True)]
         for index, (text, value) in enumerate(zip(texts, values, strict=True)):
+            if value is None and _DATE_OR_TIME.match(text) and not is_number(text):
+                problem = "is a date or a time; give a plain number, such as the hours on test"
+                raise self.error(index, column, problem)
             if text and value is None:
                 reading = f" with '{mark}' as the decimal mark" if is_number(text) else ""
                 raise self.error(index, column, f"is not a number{reading}; correct the cell")
@@ -102,6 +109,12 @@ class Table:
             if value != int(value):
                 raise self.error(index, column, "is not a whole number; correct the cell")
         return [int(value) for value in values]
+
+    def numbers_rows(self, column: int) -> bool:
+        """Whether the column only counts the rows, from 0 or from 1."""
+        texts = self.texts(column)
+        first = int(texts[0] != "0")
+        return len(texts) > 1 and all(text == str(n) for n, text in enumerate(texts, first))
 
     def label(self, column: int) -> str:
         """The column as a message names it."""

@@ -1,17 +1,16 @@
 """Analyse a stored run, a table or a published data set, whichever the source is."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
-from pathlib import Path
+from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
-from faultlab.data.published import DATA_SETS, TRANSCRIPTION, DataSet
+from faultlab.data.published import DataSet, data_set
 from faultlab.data.replicated import HEADINGS, PERSON, REPLICATE, replicates_from
 from faultlab.data.tables import heading, read_table
-from faultlab.errors import FaultlabError, nearest
+from faultlab.errors import FaultlabError
 from faultlab.experiments import programmers, replicated
-from faultlab.experiments.fit import Source
+from faultlab.experiments.sources import Source, cited, is_table, refuse
 from faultlab.experiments.store import is_stored_run, read_record, require_finished
 from faultlab.files import StrPath
 
@@ -40,7 +39,7 @@ OWN_REPORTS: dict[str, OwnReport] = {
 
 CONVENTIONS = ("dunham", "nagel")
 PRECISION = 0.25
-_FOR_FIT = ("history", "paths")
+_FOR_REPORT = ("replicates", "totals", "interaction", "factorial", "discoveries")
 
 
 @dataclass(frozen=True)
@@ -55,13 +54,8 @@ class _Options:
     decimal: str | None
 
     def only(self, source: Source, *allowed: str) -> None:
-        """Refuse any other option that was given: ignoring it would mislead."""
-        for field in fields(self):
-            if field.name not in allowed and getattr(self, field.name) is not None:
-                raise FaultlabError(
-                    f"--{field.name} does not apply to {source.name} ({source.reading});"
-                    " leave it out"
-                )
+        others = {name: value for name, value in vars(self).items() if name not in allowed}
+        refuse(f"{source.name} ({source.reading})", **others)
 
     def replicated(self, convention: str) -> tuple[str, float]:
         return self.convention or convention, self.precision or PRECISION
@@ -102,15 +96,9 @@ def analyse(
     name = str(source)
     if is_stored_run(source):
         return _stored(name, options)
-    if Path(source).exists() and not Path(source).is_dir():
+    if is_table(source):
         return _table(name, options)
-    if name.lower() in DATA_SETS:
-        return _published(DATA_SETS[name.lower()], options)
-    usable = [data.name for data in DATA_SETS.values() if data.kind not in _FOR_FIT]
-    raise FaultlabError(
-        f"'{name}' is neither a file nor a data set.{nearest(name, DATA_SETS)}"
-        f" The data sets for report are {', '.join(usable)}"
-    )
+    return _published(data_set(name, offered=_FOR_REPORT), options)
 
 
 def _listed(names: str | Sequence[str] | None) -> tuple[str, ...] | None:
@@ -159,10 +147,9 @@ def _table(name: str, options: _Options) -> Any:
 
 
 def _published(data: DataSet, options: _Options) -> Any:
-    if data.kind in _FOR_FIT:
+    if data.kind not in _FOR_REPORT:
         raise FaultlabError(f"{data.name} is for growth models; use: faultlab fit {data.name}")
-    notes = (f"{data.title}. From {data.citation}.", f"Gaps: {data.gaps}", TRANSCRIPTION)
-    source = Source(data.name, "a published data set", data.unit, notes)
+    source = cited(data, "a published data set")
     if data.kind == "replicates":
         options.only(source, "convention", "precision")
         return replicated.of_nagel(source, data, *options.replicated("nagel"))

@@ -1,7 +1,7 @@
 """Demonstration plans: design them, judge a failure log by them, or try them on a variant."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from statistics import fmean
@@ -22,18 +22,20 @@ from faultlab.analysis.demonstration import (
 )
 from faultlab.analysis.rates import estimate_rate
 from faultlab.corpus.seeded import Selection
-from faultlab.data.histories import Failures, read_history
+from faultlab.data.histories import Failures
 from faultlab.errors import FaultlabError, nearest, require_at_least
 from faultlab.execution.judge import Judge
 from faultlab.execution.variants import InvalidCase
 from faultlab.experiments.conduct import Running, conduct, corpus_of
 from faultlab.experiments.replicate import Trial
-from faultlab.experiments.store import Record, is_stored_run
+from faultlab.experiments.sources import Paths, read_failures
+from faultlab.experiments.store import Record
 from faultlab.files import StrPath
 from faultlab.methods.registry import find_method
 from faultlab.subject import Subject, as_subject
 
 MOST_CASES = 10_000_000
+_REPLICATES = 50
 
 
 @dataclass(frozen=True)
@@ -130,21 +132,27 @@ def demonstrate(
     plan: str | None = None,
     per_case: bool = False,
     copies: int = 1,
-    log: StrPath | Failures | None = None,
+    log: StrPath | Iterable[float] | None = None,
     end: float | None = None,
     growth: str | None = None,
     decay: float | None = None,
+    replicate: int | None = None,
+    kind: str | None = None,
+    column: str | int | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
     subject: Subject | str | None = None,
     faults: Selection | None = None,
-    replicates: int = 50,
+    replicates: int = _REPLICATES,
     seed: int = 0,
     corpus: StrPath | None = None,
     **running: Unpack[Running],
 ) -> Demonstration:
     """Design tests that tell an `acceptable` failure rate from an `unacceptable` one.
 
-    `per_case` counts time in cases, each of which passes or fails. `log` is a table of failure
-    times to judge, and `end` the time on test so far; `end` alone says that nothing has failed.
+    `per_case` counts time in cases, each of which passes or fails. `log` holds failure times to
+    judge, and is read as `fit` reads its source, with `replicate`, `kind`, `column`, `sheet` and
+    `decimal`. `end` is the time on test so far; alone, it says that nothing has failed.
     If faults were repaired meanwhile, `growth` names the model of that, whose `decay` is fitted
     unless given. With a `subject`, each replicate runs the plans on its variant with `faults`.
     """
@@ -154,6 +162,10 @@ def demonstrate(
     if subject is not None and logged:
         raise FaultlabError("judge either a log (--log, --end) or a variant (--subject), not both")
     _needs("--subject", subject, faults=faults, corpus=corpus, out=running.get("out"))
+    _needs("--subject", subject, replicates=replicates != _REPLICATES or None, seed=seed or None)
+    _needs(
+        "--log", log, replicate=replicate, kind=kind, column=column, sheet=sheet, decimal=decimal
+    )
     _needs("--log", logged or None, growth=growth)
     _needs("--growth", growth, decay=decay)
     rates_and_risks = (acceptable, unacceptable, producer_risk, consumer_risk)
@@ -167,7 +179,12 @@ def demonstrate(
             settings, subject=loaded.name, faults=ids, replicates=replicates, seed=seed
         )
         return _try_on(loaded, settings, running)
-    judged = _read_log(log, end, per_case) if logged else None
+    failures: Failures | Paths = Failures((), None, "no failures")
+    if log is not None:
+        _, failures = read_failures(
+            log, replicate=replicate, kind=kind, column=column, sheet=sheet, decimal=decimal
+        )
+    judged = _checked_log(failures, end, per_case) if logged else None
     if judged and growth is not None:
         if per_case:
             raise FaultlabError("--growth rescales time to fractions of cases; drop --per-case")
@@ -222,13 +239,10 @@ def _plan(name: str, rule: Rule, settings: DemonstrationSettings) -> Plan:
     )
 
 
-def _read_log(log: StrPath | Failures | None, end: float | None, per_case: bool) -> Log:
-    if log is None:
-        log = Failures((), None, "no failures")
-    elif not isinstance(log, Failures):
-        log = read_log(log)
-    if log.counts is not None:
-        raise FaultlabError(f"the log holds {log.reading}; a plan needs the time of each failure")
+def _checked_log(log: Failures | Paths, end: float | None, per_case: bool) -> Log:
+    if not isinstance(log, Failures) or log.counts is not None:
+        held = log.reading if isinstance(log, Failures) else "debugging paths"
+        raise FaultlabError(f"the log holds {held}; a plan needs the time of each failure")
     end = log.end if end is None else end
     if log.times:
         end = growth_models.History.from_times(log.times, end=end).end
@@ -242,13 +256,6 @@ def _read_log(log: StrPath | Failures | None, end: float | None, per_case: bool)
                     " each has a case number of its own, counted from 1"
                 )
     return Log(log.reading, log.times, end)
-
-
-def read_log(path: StrPath, **reading: Any) -> Failures:
-    """A table of failures; `reading` goes to the reader that `fit` uses."""
-    if is_stored_run(path):
-        raise FaultlabError(f"{path} is a stored run; judge the table that its --csv writes")
-    return read_history(path, **reading)
 
 
 def _rescaled(log: Log, model: str, decay: float | None) -> Log:

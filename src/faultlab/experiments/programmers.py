@@ -17,7 +17,7 @@ from faultlab.data.published import DataSet
 from faultlab.data.replicated import PERSON, Times, column_named, labels, times_from
 from faultlab.data.tables import Table
 from faultlab.errors import FaultlabError, nearest
-from faultlab.experiments.fit import Source
+from faultlab.experiments.sources import Source
 
 _BAHR_PROGRAMMERS = 22
 _BAHR_FACTORS = {  # The programs that are high in each (Bahr 1980, table 28).

@@ -25,9 +25,9 @@ from faultlab.experiments.discoveries import (
     summed_fault_rate,
     summed_stage_rate,
 )
-from faultlab.experiments.fit import Source
 from faultlab.experiments.replicate import Discovery, Replicate
 from faultlab.experiments.run import RunSettings, settings_of
+from faultlab.experiments.sources import Source
 from faultlab.experiments.store import Record
 
 FREQUENT = 10  # Discoveries that put a fault in the partial test (Dunham 1988, 3.2).

@@ -1,15 +1,21 @@
 """The components of a system file: from each source of a rate to failures per system hour."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from faultlab.analysis.system import prediction
 from faultlab.data.system_file import LARGEST, SMALLEST, Section
+from faultlab.errors import FaultlabError
 
 _PER_HOUR = {"hour": 1.0, "minute": 60.0, "second": 3600.0}
 _UNITS = (*_PER_HOUR, "case")
 _USE = ("kind", "per", "cases_per_hour", "utilization", "speed")
 _CONSTANTS = ("fault_density", "fault_exposure", "fault_reduction")
+_OPTION = re.compile(
+    r"(?<!\S)--(kind|column|sheet|decimal|end|replicate)\b"
+    r"(?: (times|intervals|counts|cumulative-counts|point|comma))?"
+)
 
 
 @dataclass(frozen=True)
@@ -117,7 +123,7 @@ def _from_fit(section: Section) -> _Found:
     )
     end = section.number("end") if "end" in section else None
     replicate = section.whole("replicate") if "replicate" in section else None
-    with section.blamed("fit"):
+    try:
         result = fit(
             source,
             models=model,
@@ -129,6 +135,8 @@ def _from_fit(section: Section) -> _Found:
             sheet=sheet,
             decimal=decimal,
         )
+    except FaultlabError as error:
+        raise section.error("fit", _OPTION.sub(_as_key, str(error))) from None
     if not isinstance(result, Fit):
         raise section.error("fit", "holds debugging paths; name one failure history")
     best = result.models[0]
@@ -140,6 +148,12 @@ def _from_fit(section: Section) -> _Found:
     unit = (result.source.unit or "").lower()
     per = next((known for known in _UNITS if known in unit), None)
     return _Found(rate, per, warning=None if rate else _UNSEEN)
+
+
+def _as_key(option: re.Match[str]) -> str:
+    """An option that a message of `fit` offers, as a system file spells it."""
+    key = "kind_of_data" if option[1] == "kind" else option[1]
+    return f'{key} = "{option[2]}"' if option[2] else key
 
 
 def _from_size(section: Section) -> _Found:

@@ -2,7 +2,7 @@
 
 from faultlab.analysis.equality import ChiSquare
 from faultlab.analysis.programmers.concordance import Concordance
-from faultlab.experiments.fit import Source
+from faultlab.experiments.sources import Source
 from faultlab.report.document import Block, Text
 from faultlab.report.wording import number
 

@@ -108,8 +108,9 @@ def _verdicts(plans: Sequence[Plan], log: Log) -> list[Block]:
         return f"at {_time(verdict.time)}, with {count(verdict.failures, 'failure')}"
 
     rows = [(p.name, p.verdict.decision, why(p.verdict)) for p in plans if p.verdict]
+    span = f"{'a rescaled' if log.growth else 'a'} time of {_time(log.end)}"
     blocks: list[Block] = [
-        Heading(f"Verdict on {count(len(log.times), 'failure')} in {_time(log.end)}"),
+        Heading(f"Verdict on {count(len(log.times), 'failure')} in {span}"),
         Table(("Plan", "Verdict", "When"), "llw", rows),
     ]
     if log.times:

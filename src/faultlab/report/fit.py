@@ -3,7 +3,9 @@
 import math
 
 from faultlab.analysis.growth import Bartlett, ModelFit, Ratio, Validation
-from faultlab.experiments.fit import Fit, PathFit, Source
+from faultlab.experiments.fit import Fit, PathFit
+from faultlab.experiments.sources import Source
+from faultlab.report.analysis import p_clause, p_value, source_notes
 from faultlab.report.document import Block, Cell, Document, Heading, Sheet, Table, Text
 from faultlab.report.fit_plots import history_figures, ratio_figure, u_figure
 from faultlab.report.wording import MISSING, count, number
@@ -69,30 +71,26 @@ def fit_document(result: Fit | PathFit) -> Document:
 
 
 def _notes(source: Source) -> list[Block]:
-    return [Heading("Source"), Text(" ".join(source.notes), "note")] if source.notes else []
+    return [Heading("Source"), *source_notes(source)] if source.notes else []
 
 
 def _trend(result: Fit) -> list[Block]:
     test = result.laplace
     if test is None:
         return [Text("There are too few entries for the Laplace test.", "warning")]
-    text = f"Laplace test: {test.statistic:.2f}, p {_p(test.p_value)}. {_TRENDS[test.trend]}"
+    text = f"Laplace test: {test.statistic:.2f}, {p_clause(test.p_value)}. {_TRENDS[test.trend]}"
     blocks: list[Block] = [Text(text, "plain" if test.trend == "growth" else "warning")]
     if steady := result.bartlett:
         text = (
-            f"Bartlett's test of exponential intervals at one rate: {steady.statistic:,.3f} on"
-            f" {steady.degrees_of_freedom:,} degrees of freedom, p {_p(steady.p_value)}."
+            f"Bartlett's test of exponential intervals at one rate: {steady.statistic:,.3f},"
+            f" {steady.df:,} df, {p_clause(steady.p_value)}."
         )
         blocks.append(Text(text))
     return blocks
 
 
-def _p(value: float) -> str:
-    return "<0.001" if value < 0.001 else f"{value:.3f}"
-
-
 def _bartlett_p(test: Bartlett | None) -> Cell:
-    return None if test is None else _p(test.p_value)
+    return None if test is None else p_value(test.p_value)
 
 
 def _fixed(value: float | None, decimals: int = 2) -> Cell:
@@ -229,7 +227,7 @@ def _scores(check: Validation, confidence: float) -> tuple[Cell, ...]:
     return (
         _fixed(check.prequential_log_likelihood),
         _fixed(plot.distance, 3),
-        _p(plot.p_value),
+        p_value(plot.p_value),
         plot.bias if plot.p_value < 1 - confidence else None,
         _fixed(check.recalibrated.distance if check.recalibrated else None, 3),
         check.limit_steps,

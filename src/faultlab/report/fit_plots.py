@@ -30,7 +30,7 @@ def history_figures(result: Fit) -> list[Figure]:
         for name, trace in traces.items():
             axes.plot(trace.times, trace.failures, color=_COLOUR[name], label=name)
         axes.set(xlabel=time, ylabel="Failures", xlim=(0, 1.02 * result.end), ylim=(0, None))
-        axes.legend()
+        figure.legend(loc="outside lower center", ncols=3)
 
     def intensity(figure: "matplotlib.figure.Figure") -> None:
         axes = figure.subplots()
@@ -40,18 +40,20 @@ def history_figures(result: Fit) -> list[Figure]:
             axes.plot(trace.times, trace.rates, color=_COLOUR[name], label=name)
         axes.set(xlabel=time, ylabel="Failures per unit of time", xlim=(0, 1.02 * result.end))
         axes.set_yscale("log", nonpositive="mask")
-        axes.legend()
+        figure.legend(loc="outside lower center", ncols=3)
 
     return [
         Figure(
             "cumulative-failures",
             "Cumulative failures, and the integral of each model's rate over this history.",
             cumulative,
+            inches=(7.0, 4.8),
         ),
         Figure(
             "intensity",
             "The failure rate: averages over stretches of the history, and each model's.",
             intensity,
+            inches=(7.0, 4.8),
         ),
     ]
 

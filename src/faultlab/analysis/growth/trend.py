@@ -27,7 +27,7 @@ class Bartlett:
     """A small two-sided `p_value` says that the intervals are not from one exponential law."""
 
     statistic: float
-    degrees_of_freedom: int
+    df: int
     p_value: float
 
 
