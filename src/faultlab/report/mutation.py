@@ -1,6 +1,7 @@
 """The report on a mutation study."""
 
 import json
+import textwrap
 from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -24,7 +25,10 @@ from faultlab.report.wording import MISSING, count, percent, provenance
 if TYPE_CHECKING:
     import matplotlib.figure
 
-_OUTCOME_WIDTH = 70
+_WIDTH, _OUTCOME_WIDTH = 80, 70
+# The most names or survivors that a list shows in the terminal, and the most lines for a case.
+_SHOWN, _CASE_LINES = 10, 6
+_METHOD_MARK = "\N{LATIN LETTER LATERAL CLICK}"
 _COUPLING_KEY = (
     "Tests: how many find the fault when it is present alone. Coupled mutants: those killed only"
     " by tests that find the fault, so that killing one of them finds it."
@@ -51,7 +55,8 @@ def mutation_document(study: MutationStudy) -> Document:
 
 
 def _listed(names: Sequence[str]) -> str:
-    return "".join(f"\n  {name}" for name in names)
+    rest = [f"and {len(names) - _SHOWN:,} more; see --json"] if len(names) > _SHOWN else []
+    return "".join(f"\n  {name}" for name in [*names[:_SHOWN], *rest])
 
 
 def _warnings(study: MutationStudy) -> list[Block]:
@@ -109,7 +114,7 @@ def _faults(study: MutationStudy) -> list[Block]:
         for f in study.faults
     ]
     blocks: list[Block] = [
-        Heading(f"Coupling: {coupled} of the {count(len(found), 'fault')} found"),
+        Heading(f"Faults coupled to a mutant: {coupled} of the {len(found)} found"),
         *([_coupling_figure(found)] if found else []),
         Table(["Fault", "Title", "Tests", "Coupled mutants"], "lwrr", rows),
         Text(_COUPLING_KEY, "note"),
@@ -136,13 +141,15 @@ def _tau(value: Correlation) -> str:
 
 
 def _survivors(study: MutationStudy) -> list[Block]:
-    left = [mutant for mutant in study.mutants if mutant.status in ("survived", "no-coverage")]
-    killable = [mutant for mutant in left if mutant.search and mutant.search.killable]
-    rest = [mutant for mutant in left if not (mutant.search and mutant.search.killable)]
+    left = [mutant for mutant in study.mutants if _survives(mutant)]
+    overview = _by_function(study) if len(left) > _SHOWN else []
     if not study.pool_methods:
-        return _section(f"Survivors: {len(left):,}, not tried against a pool", left)
+        return [*overview, *_section(f"Survivors: {len(left):,}, not tried against a pool", left)]
+    killable = [mutant for mutant in left if _is_killable(mutant)]
+    rest = [mutant for mutant in left if not _is_killable(mutant)]
     pool = count(sum(study.pool_methods.values()), "case")
     blocks = [
+        *overview,
         *_section(f"Killable survivors: {len(killable):,}", killable),
         *_section(f"Survivors with no difference found in {pool}: {len(rest):,}", rest),
     ]
@@ -156,28 +163,80 @@ def _survivors(study: MutationStudy) -> list[Block]:
     return blocks
 
 
+def _survives(mutant: Mutant) -> bool:
+    return mutant.status in ("survived", "no-coverage")
+
+
+def _is_killable(mutant: Mutant) -> bool:
+    return bool(mutant.search and mutant.search.killable)
+
+
+def _grouped(mutants: Sequence[Mutant]) -> dict[str, list[Mutant]]:
+    """By function. mutmut's names are like m.x_f__mutmut_1, with another mark for a method."""
+    groups: dict[str, list[Mutant]] = {}
+    for mutant in mutants:
+        mangled = mutant.id.partition(".")[2].rpartition("__mutmut_")[0]
+        groups.setdefault(mangled[2:].replace(_METHOD_MARK, "."), []).append(mutant)
+    return groups
+
+
+def _by_function(study: MutationStudy) -> list[Block]:
+    rows: list[list[Cell]] = [
+        [
+            name,
+            len(group),
+            sum(map(_survives, group)),
+            sum(mutant.status == "no-coverage" for mutant in group),
+            sum(map(_is_killable, group)) if study.pool_methods else None,
+        ]
+        for name, group in _grouped(study.mutants).items()
+        if any(map(_survives, group))
+    ]
+    columns = ["Function", "Mutants", "Survivors", "Never run", "Killable"]
+    return [Heading("Survivors by function"), Table(columns, "wrrrr", rows)]
+
+
 def _section(title: str, mutants: Sequence[Mutant]) -> list[Block]:
-    entries = [Code(_entry(mutant), diff=True) for mutant in mutants]
-    return [Heading(title), *entries] if mutants else []
+    """The page has every entry. The terminal has a few, taken from each function in turn."""
+    if not mutants:
+        return []
+    turns = {m.id: turn for group in _grouped(mutants).values() for turn, m in enumerate(group)}
+    shown = sorted(turns, key=turns.__getitem__)[:_SHOWN]
+    if len(mutants) > _SHOWN:
+        title += f" (the terminal shows {_SHOWN}; --html and --json give all)"
+    entries = (Code(_entry(m), diff=True, html_only=m.id not in shown) for m in mutants)
+    return [Heading(title), *entries]
 
 
 def _entry(mutant: Mutant) -> str:
     unreached = ", which no test runs" if mutant.status == "no-coverage" else ""
-    lines = [f"{mutant.id}, line {mutant.line}{unreached}", mutant.diff]
+    lines = _folded(f"{mutant.id}, line {mutant.line}{unreached}", "")
+    for line in mutant.diff.split("\n"):
+        lines += _folded(line, line[:1] + " " * 16)
     search = mutant.search
     if search and search.killable:
+        case = _folded(f"case:    {json.dumps(search.input)}", " " * 9)
+        if len(case) > _CASE_LINES:
+            case[_CASE_LINES - 1 :] = [" " * 9 + "... (--json has the whole case)"]
         expected, actual = _where_they_differ(search.expected or "", search.actual or "")
-        lines += [f"case:    {json.dumps(search.input)}", f"correct: {expected}"]
-        lines.append(f"mutant:  {actual}")
+        lines += [*case, f"correct: {expected}", f"mutant:  {actual}"]
     elif search and not search.reached:
         lines.append("no case of the pool runs it")
     return "\n".join(lines)
 
 
+def _folded(line: str, indent: str) -> list[str]:
+    return textwrap.wrap(line, _WIDTH, subsequent_indent=indent, break_on_hyphens=False)
+
+
 def _where_they_differ(*outcomes: str) -> list[str]:
     """Long outcomes, cut down to the stretch around their first difference."""
-    same = next((n for n, pair in enumerate(zip(*outcomes, strict=False)) if len(set(pair)) > 1), 0)
-    start = same - _OUTCOME_WIDTH // 2 if same > _OUTCOME_WIDTH - 20 else 0
+    pairs = enumerate(zip(*outcomes, strict=False))
+    same = next((n for n, pair in pairs if len(set(pair)) > 1), min(map(len, outcomes)))
+    start = 0
+    if same > _OUTCOME_WIDTH - 20 and max(map(len, outcomes)) > _OUTCOME_WIDTH:
+        start = same - _OUTCOME_WIDTH // 2
+        start = max(start, outcomes[0].find(" ", start, same))
     parts = ["..." * bool(start) + outcome[start:] for outcome in outcomes]
     return [p if len(p) <= _OUTCOME_WIDTH else p[: _OUTCOME_WIDTH - 3] + "..." for p in parts]
 

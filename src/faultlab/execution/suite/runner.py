@@ -63,6 +63,8 @@ class Suite:
         self.code = UserCode(self.subjects)
         self.repeatable = Repeatable(patch)
         self.tests: list[str] = []
+        # Given a test and the next, it says whether the test fails, or leaves it to pytest.
+        self.shortcut: Callable[[pytest.Item, pytest.Item | None], bool | None] = lambda *_: None
         self._items: dict[str, pytest.Item | None] = {}
         self._state: object = None
 
@@ -195,6 +197,8 @@ class Suite:
 
     def _fails(self, item: pytest.Item, following: pytest.Item | None) -> bool:
         self._quiet.prepare(item)
+        if (failed := self.shortcut(item, following)) is not None:
+            return failed
         marks, hangs = list(item.own_markers), Hang.count
         try:
             item.config.hook.pytest_runtest_protocol(item=item, nextitem=following)

@@ -5,6 +5,7 @@ import warnings
 
 import pytest
 from _pytest.python import get_direct_param_fixture_func
+from _pytest.warnings import catch_warnings_for_item
 
 from faultlab.corpus.budget import Hang
 
@@ -19,12 +20,14 @@ _ARGUMENTS = pytest.StashKey[dict[str, object] | None]()
 
 
 class Shortcut:
-    """A pytest plugin. It leaves every test that is not plain to pytest."""
+    """Says whether a plain test fails, and leaves every other test to pytest."""
 
-    @pytest.hookimpl(tryfirst=True)
-    def pytest_runtest_protocol(
-        self, item: pytest.Item, nextitem: pytest.Item | None
-    ) -> bool | None:
+    def __init__(self, config: pytest.Config) -> None:
+        # A plain test has no marks, so all share the warning filters of the configuration.
+        with catch_warnings_for_item(config=config, ihook=config.hook, when="runtest", item=None):
+            self._filters = list(warnings.filters)
+
+    def __call__(self, item: pytest.Item, following: pytest.Item | None) -> bool | None:
         if not isinstance(item, pytest.Function):
             return None
         if _ARGUMENTS not in item.stash:
@@ -33,15 +36,14 @@ class Shortcut:
         if arguments is None:
             return None
         hangs = Hang.count
-        failed = _fails(item, arguments)
-        try:
-            item.session._setupstate.teardown_exact(nextitem)  # The fixtures of earlier tests.
-        except BaseException:
-            failed = True
-        if failed or Hang.count != hangs:
-            report = pytest.TestReport(item.nodeid, item.location, {}, "failed", "failed", "call")
-            item.config.hook.pytest_runtest_logreport(report=report)
-        return True
+        with warnings.catch_warnings(record=True):
+            warnings.filters = self._filters.copy()
+            failed = _fails(item, arguments)
+            try:
+                item.session._setupstate.teardown_exact(following)  # Earlier tests' fixtures.
+            except BaseException:
+                failed = True
+        return failed or Hang.count != hangs
 
 
 def _fails(item: pytest.Function, arguments: dict[str, object]) -> bool:

@@ -68,9 +68,11 @@ def mutate(
         described = settings(Path(path).as_posix(), None, None, pool, seed)
         survey = partial(suite_baseline, loaded, path, ship=running.get("scheduler") is not None)
 
-    tasks: dict[str, Callable[[], Any]] = {"tests": survey, "mutants": partial(_mutants, loaded)}
+    # The tests come first for their errors' sake; the pool takes as long as the other two.
+    tasks: dict[str, Callable[[], Any]] = {"tests": survey}
     if pool:
         tasks["pool"] = partial(draw_pool, loaded, seed, pool)
+    tasks["mutants"] = partial(_mutants, loaded)
     ready = dict(spread(lambda name: tasks[name](), list(tasks), jobs=running.get("jobs")))
     baseline: Baseline = ready["tests"]
     mutmut, mutants = ready["mutants"]
@@ -88,6 +90,9 @@ def mutate(
     def sequel(record: Record) -> Callable[[int], dict[str, Any]]:
         rows = rows_of(record, "mutants")
         among = sum(1 << index for index in killing_cases(rows))
+        if not among:  # Work that names nothing of the engine spares the workers its import.
+            blank = [{"extra": [Row(0).stored()] * len(batch)} for batch in batches]
+            return lambda unit: blank[unit - first]
         stopped = {
             m.id for (m, _), row in zip(mutants, rows, strict=True) if row["stopped"] is not None
         }

@@ -140,7 +140,7 @@ class SuiteBench:
                 f"{changed[0]} passed on the correct program, and then failed or was missing in"
                 " another process; make it repeatable, or leave it out"
             )
-        session.config.pluginmanager.register(Shortcut())
+        suite.shortcut = Shortcut(session.config)
         return suite, survey
 
 
