@@ -77,7 +77,7 @@ def _plain_log_ticks(axis: Any) -> None:
     if not isinstance(axis.get_major_formatter(), ticker.LogFormatter):
         return
     low, high = sorted(axis.get_view_interval())
-    if axis.get_scale() == "log" and high < 50 * low:
+    if axis.get_scale() == "log" and high < 100 * low:
         axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
     axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: _tick(value)))
     axis.set_minor_formatter(ticker.NullFormatter())
