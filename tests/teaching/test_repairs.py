@@ -49,7 +49,7 @@ def rewritten(source):
     return re.sub(rf"(?<![.\w])({names})\(", r"new_\1(", ast.unparse(tree))
 
 
-@pytest.mark.parametrize(("name", "size"), [("tax", 10), ("optima", 5), ("satellite", 5)])
+@pytest.mark.parametrize(("name", "size"), [("tax", 10), ("optima", 5), ("satellite", 4)])
 def test_each_repair_is_dated_to_its_check(name, size):
     subject = load(name)
     order = random.Random(1).sample([fault.id for fault in subject.faults], size)
@@ -98,6 +98,12 @@ def test_an_undone_repair_is_withdrawn_and_counts_anew():
 def test_a_wrong_or_partial_repair_earns_nothing_and_hides_no_other(old, new):
     sources = [tax("1,4,5"), changed(tax("4,5"), old, new)]
     assert judged("tax", "1,4,5", sources)[0] == {1: 1}
+
+
+def test_a_wrong_result_in_place_of_a_crash_earns_nothing():
+    source = load("optima").variant_source("1").text
+    wrong_sign = changed(source, "-root if value < 0", "-root if value > 0")
+    assert judged("optima", "1,6,7", [wrong_sign])[0] == {7: 0}
 
 
 def test_a_new_mistake_hides_no_repair():

@@ -59,10 +59,14 @@ class Probes:
 
 @dataclass(frozen=True)
 class Verdict:
-    """Bits of faults. One that is neither `repaired` nor `present` could not be seen."""
+    """Bits of faults. One that is neither `repaired` nor `present` could not be seen.
+
+    The `doubted` ones count as repaired, though a field that they affect is still wrong.
+    """
 
     repaired: int
     present: int
+    doubted: int
     nearest: int
 
 
@@ -74,6 +78,7 @@ class _Evidence:
     present: set[int]
     doubtful: set[int]
     other_mistakes: bool
+    all_mended: bool = True
 
 
 class Diagnosis:
@@ -93,6 +98,16 @@ class Diagnosis:
         """Whether the program is right on every case."""
         return not any(self._astray(0, case) for case in self.actual)
 
+    def botches(self, fault: int) -> bool:
+        """Whether a program with this one suspect has changed the fault, and not removed it.
+
+        Crashes alone do not say so: lines that are taken from renamed code crash too.
+        """
+        cases = self.probes.exposing(fault)
+        wrong = [case for case in cases if self._astray(0, case)]
+        results = (case for case in wrong if self.actual[case][KIND] == "result")
+        return 0 < len(wrong) < len(cases) or any(self._astray(1 << fault, c) for c in results)
+
     def verdict(self, guesses: Sequence[int]) -> Verdict:
         """`guesses` are variants from which the search starts, the likeliest first."""
         nearest = self._nearest(guesses)
@@ -100,14 +115,15 @@ class Diagnosis:
         evidence = {fault: self._evidence(fault, nearest, astray) for fault in self.faults}
         # A botched repair of one fault explains the odd cases of another.
         botched = {c for e in evidence.values() if not e.repaired | e.present for c in e.doubtful}
-        repaired = present = 0
+        repaired = present = doubted = 0
         for fault, found in evidence.items():
             doubts = len(found.doubtful - botched)
             if found.present:
                 present |= 1 << fault
             elif len(found.repaired) > doubts and (found.other_mistakes or not doubts):
                 repaired |= 1 << fault
-        return Verdict(repaired, present, nearest)
+                doubted |= (not found.all_mended) << fault
+        return Verdict(repaired, present, doubted, nearest)
 
     def _astray(self, variant: int, case: int) -> set[Place]:
         return differing(self.probes.of_variant(variant, case), self.actual[case])
@@ -169,9 +185,10 @@ class Diagnosis:
         for case in self.probes.exposing(fault):
             if not (changed := effect(case)):
                 continue
-            values = self.actual[case]
+            values, wrong = self.actual[case], self._astray(mended, case)
+            found.all_mended &= not changed & wrong
             telling = changed - spoilt or {p for p in changed if _is_computed(values.get(p))}
-            if telling and not telling & self._astray(mended, case):
+            if telling and not telling & wrong:
                 found.repaired.add(case)
             elif telling and not telling & self._astray(faulty, case):
                 found.present.add(case)

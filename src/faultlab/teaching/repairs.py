@@ -86,7 +86,7 @@ def _judge(subject: Subject, given: int, source: str, before: int, seconds: floa
     as_it_is = diagnosis(source, given)
     copy = WorkingCopy(subject, given, source)
     seen = as_it_is.verdict([copy.untouched, before, 0, given])
-    repaired, present = seen.repaired, seen.present
+    repaired, present, doubted = seen.repaired, seen.present, seen.doubted
     masks = copy.untouched & ~repaired
 
     def hidden() -> int:
@@ -97,13 +97,20 @@ def _judge(subject: Subject, given: int, source: str, before: int, seconds: floa
         with contextlib.suppress(_Unusable):
             guesses = [guess & ~masks for guess in (seen.nearest, before, given)]
             clear = diagnosis(copy.without(masks), given & ~masks).verdict(guesses)
-            repaired, present = (
-                repaired | clear.repaired & hidden(),
-                present | clear.present & hidden(),
-            )
+            unseen = hidden()
+            repaired |= clear.repaired & unseen
+            present |= clear.present & unseen
+            doubted |= clear.doubted & unseen
     for fault in members(hidden()):
         with contextlib.suppress(_Unusable):
             repaired |= diagnosis(copy.only(fault), 1 << fault).is_correct << fault
+    # What is still wrong may come from a mistake elsewhere, or from the repair itself.
+    # A change that also touches an unrepaired fault cannot be blamed on this one.
+    failed = copy.changes_at(given & ~(repaired | masks)) if doubted else []
+    for fault in members(doubted):
+        if not any(change in failed for change in copy.changes_at(1 << fault)):
+            with contextlib.suppress(_Unusable):
+                repaired &= ~(diagnosis(copy.only(fault), 1 << fault).botches(fault) << fault)
     return _Judged(repaired, present, copy.untouched, seen.nearest)
 
 

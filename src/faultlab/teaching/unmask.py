@@ -60,10 +60,14 @@ class WorkingCopy:
         cures = _cures(self.subject, self.given, faults)
         return _apply(self.pieces, filter(None, map(self._moved, cures)))
 
+    def changes_at(self, faults: int) -> list[_Change]:
+        """What the student changed in or beside the lines of these faults."""
+        cures = _cures(self.subject, self.given, faults)
+        return [change for change in self.changes if any(map(change.meets, cures))]
+
     def only(self, fault: int) -> str:
         """The correct program, but for what the student made of this one fault's place."""
-        own = _cures(self.subject, self.given, 1 << fault)
-        kept = [change for change in self.changes if any(map(change.meets, own))]
+        kept = self.changes_at(1 << fault)
         others = _cures(self.subject, self.given, self.given & ~(1 << fault))
         cures = [cure for cure in others if not any(map(cure.overlaps, kept))]
         return _apply(_variant(self.subject, self.given), kept + cures)
