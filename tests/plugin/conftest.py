@@ -1,6 +1,7 @@
 import difflib
 import json
 import sys
+from functools import partial
 
 import pytest
 
@@ -91,7 +92,7 @@ def run(pytester, monkeypatch):
     monkeypatch.setitem(sys.modules, "hypothesis.extra._patching", None)
     plugins = ("-p", "faultlab.plugin", "-p", "_hypothesis_pytestplugin")
     quick = ("--assert=plain", "-p", "no:unraisableexception", "-W", "default")
-    yield lambda *arguments: pytester.runpytest_inprocess(*plugins, *quick, *arguments)
+    yield partial(pytester.runpytest_inprocess, *plugins, *quick)
     for name in ("shop", "parcel"):
         vars(faultlab.subjects).pop(name, None)
         sys.modules.pop(f"faultlab.subjects.{name}", None)

@@ -64,6 +64,14 @@ def test_run_that_stops_early_gets_no_score(pytester, run, shop):
     assert not Path("a.json").exists()
 
 
+def test_an_interrupt_names_the_fault_that_was_present(pytester, run, shop):
+    pytester.makepyfile(
+        "import shop\ndef test_a():\n    if shop.price([-1, 1]).total: raise KeyboardInterrupt"
+    )
+    result = run("--faults=shop/4,shop/5", f"--faults-corpus={shop}", no_reraise_ctrlc=True)
+    result.stdout.fnmatch_lines(["No score: stopped at shop/5.*"])
+
+
 def test_traceback_shows_the_faulty_source(pytester, run, shop):
     pytester.makepyfile(
         conftest="import pytest, shop\n@pytest.fixture\ndef bad(): shop.price(['a'])",

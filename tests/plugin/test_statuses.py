@@ -142,3 +142,17 @@ def test_every_built_in_fault_is_reached_by_its_witness(name):
         probed = execute(namespace[subject.entry], pack(fault.witness), fault.id)
         assert namespace[REACHED] == {FAULT}, fault.id
         assert str(probed.value) in str(subject.outcome(fault.witness, [fault]).value), fault.id
+
+
+@pytest.mark.parametrize(("asks", "status"), [("", "unreached"), ("price", "unchecked")])
+def test_a_shared_fixture_counts_only_if_a_sound_test_uses_it(pytester, score, asks, status):
+    pytester.makepyfile(
+        f"""
+        import pytest, shop
+        @pytest.fixture(scope="module")
+        def price(): return shop.price([-1, 1])
+        def test_wrong(price): assert False
+        def test_sound({asks}): pass
+        """
+    )
+    assert score("shop/5").statuses == [status]

@@ -20,6 +20,7 @@ class Output:
     """A pytest plugin that reports the score, or says why there is none."""
 
     def __init__(self, config: pytest.Config, reports: Reports) -> None:
+        self.interrupted_at: str | None = None
         self._config = config
         self._reports = reports
         self._score: Score | None = None
@@ -60,7 +61,9 @@ class Output:
         terminalreporter.section("faultlab")
         if self._score is None:
             terminalreporter.write_line(
-                "No score: that takes a full run on the correct program, and this one ended early."
+                f"No score: stopped at {fault}. To see why, run: pytest --fault={fault} -v"
+                if (fault := self.interrupted_at)
+                else "No score: that takes a full run on the correct program; this one ended early."
             )
             return
         text, writer = io.StringIO(), self._config.get_terminal_writer()

@@ -26,6 +26,7 @@ class Scoring:
 
     def __init__(self, chosen: Chosen, reports: Reports, patch: pytest.MonkeyPatch) -> None:
         self.chosen = chosen
+        self.present: str | None = None  # The id of the fault that the tests are running against.
         self.suite = Suite([LiveSubject(subject) for subject in chosen], patch)
         self._references = {name: Reference(live) for name, live in self.suite.subjects.items()}
         self._reports = reports
@@ -52,7 +53,11 @@ class Scoring:
     def pytest_runtestloop(self, session: pytest.Session) -> Generator[None, object, object]:
         result = yield
         if not (session.config.option.collectonly or session.config.getoption("setuponly", False)):
-            self._output.deliver(self._score(session))
+            try:
+                self._output.deliver(self._score(session))
+            except KeyboardInterrupt:
+                self._output.interrupted_at = self.present
+                raise
         return result
 
     @pytest.hookimpl(wrapper=True)
@@ -60,7 +65,7 @@ class Scoring:
         __tracebackhide__ = True
         if self._trial is None or request.scope == "function":
             return (yield)
-        with self._trial.within():
+        with self._trial.within(fixture=request.fixturename):
             return (yield)
 
     def _score(self, session: pytest.Session) -> Score:
@@ -82,7 +87,9 @@ class Scoring:
         self._trial = None
 
         barred = {*self._failing, *unstable}
-        faults = tuple(t.score(fault, self.suite.tests, barred) for fault, t in trials.items())
+        sound = (item for item in session.items if item.nodeid not in barred)
+        fixtures = {name for item in sound for name in getattr(item, "fixturenames", ())}
+        faults = tuple(t.score(f, self.suite.tests, barred, fixtures) for f, t in trials.items())
         caught = sum(fault.status == "caught" for fault in faults)
         called = {name for reached in survey.reached.values() for name, _ in reached}
         return Score(
@@ -113,7 +120,9 @@ class Scoring:
                 text = subject.variant_source([fault]).text
                 version = probed_variant(reference.live.versions, text)
                 trial = self._begin(reference)
+                self.present = fault.id
                 trial.verdicts = self.suite.run(version, around=trial.within, anew=anew)
+                self.present = None
                 yield fault, trial, version.functions is not None
 
     def _begin(self, faulty: Reference | None) -> Trial:

@@ -27,7 +27,7 @@ def start(config: pytest.Config) -> None:
         offer_subjects(corpus, patch)
         if options.faults:
             scoring = Scoring(choose_faults(options.faults, corpus), reports, patch)
-            config.pluginmanager.register(scoring)
+            config.pluginmanager.register(scoring, "faultlab-scoring")
             config.pluginmanager.register(scoring.suite)
         elif options.fault:
             config.pluginmanager.register(

@@ -14,10 +14,10 @@ from faultlab.plugin.watch import Call, Reference
 
 @dataclass
 class Stretch:
-    """What happened within a test or, if `shared`, within a fixture that it set up for many."""
+    """What happened within a test or else within a `fixture` that it set up for many."""
 
     test: str
-    shared: bool
+    fixture: str | None
     reached: bool = False
     wrong: WrongCall | None = None
     wrong_at: int = 0
@@ -41,9 +41,9 @@ class Trial:
     _open: list[Stretch] = field(default_factory=list)
 
     @contextmanager
-    def within(self, test: str | None = None) -> Iterator[None]:
+    def within(self, test: str | None = None, *, fixture: str | None = None) -> Iterator[None]:
         """Credit what happens in this block to a test, or else to a shared fixture."""
-        stretch = Stretch(test or self._open[-1].test, shared=test is None)
+        stretch = Stretch(test or self._open[-1].test, fixture)
         self._note_reach()
         self.stretches.append(stretch)
         self._open.append(stretch)
@@ -81,8 +81,10 @@ class Trial:
         """Whether no faulty code ran and every call is known to have been right."""
         return not (self.unjudged or any(s.reached or s.wrong for s in self.stretches))
 
-    def score(self, fault: Fault, tests: Sequence[str], barred: Collection[str]) -> FaultScore:
-        """The fault's score, to which the `barred` tests add nothing."""
+    def score(
+        self, fault: Fault, tests: Sequence[str], barred: Collection[str], fixtures: Collection[str]
+    ) -> FaultScore:
+        """The fault's score, to which the `barred` tests add nothing. The others use `fixtures`."""
         known, barred_functions = set(tests), {test.partition("[")[0] for test in barred}
         caught_by = tuple(
             test
@@ -95,7 +97,7 @@ class Trial:
             first = self.verdicts.ran.index(caught_by[0]) + 1
             at = self._discovering_call(caught_by[0])
             return FaultScore(fault.id, fault.title, "caught", caught_by, first, at, None)
-        counted = [s for s in self.stretches if s.shared or s.test not in barred]
+        counted = [s for s in self.stretches if s.fixture in fixtures or s.test not in barred]
         wrong = next((stretch.wrong for stretch in counted if stretch.wrong), None)
         reached = any(stretch.reached for stretch in counted)
         status: Status = "unchecked" if wrong else "no-effect" if reached else "unreached"
