@@ -5,6 +5,7 @@ import io
 import json
 import os
 import sys
+import zipfile
 from pathlib import Path
 
 import psutil
@@ -39,7 +40,7 @@ CLASS = {
         "from src.parcel import price\ndef test_limit(limit):\n    assert price(limit) == 400\n"
     ),
     "endless/test_a.py": "def test_endless():\n    while True:\n        print('x' * 999)\n"
-    + EXPRESS,
+    + f"{EXPRESS}    while parcel.price(1000) != 400: pass\n",
     "=exit&/test_a.py": (
         "import os, parcel\ndef test_exit():\n    os._exit(0)\n"
         "def test_unchecked():\n    parcel.price(1000)\n"
@@ -87,9 +88,10 @@ def test_settings_copies_and_broken_files_do_not_change_the_score(graded):
 @pytest.mark.parametrize(
     ("name", "score", "scored", "reason"),
     [
-        ("endless", 1, True, "test_endless was left out: it ran past the time limit of 1 s"),
+        ("endless", 3.5, True, "test_endless was left out: it ran past the time limit of 1 s"),
         ("=exit&", 0, True, "test_exit was left out: it ended the process with exit code 0"),
         ("greedy", 0, False, "memory limit of 300 MB"),
+        ("endless", 3.5, True, "test_express ran past the time limit of 1 s with parcel/2."),
         ("empty", 0, False, "no test file"),
     ],
 )
@@ -107,11 +109,14 @@ def test_feedback_says_why_but_gives_no_input_or_title_of_a_missed_fault(graded)
         assert secret not in text + json.dumps(gradescope(graded, found))
 
 
-def test_gradescope_tests_add_up_to_the_score(graded):
-    results = gradescope(graded, student(graded, "endless")[0])
+@pytest.mark.parametrize(
+    ("name", "scores", "status"), [("messy", (1, 2.5), "passed"), ("=exit&", (0, 0), "failed")]
+)
+def test_gradescope_tests_add_up_to_the_score(graded, name, scores, status):
+    results = gradescope(graded, student(graded, name)[0])
     rows = [(t["name"], t["score"], t["max_score"], t["status"]) for t in results["tests"]]
-    assert rows == [("parcel/1", 1, 1, "passed"), ("parcel/2", 0, 2.5, "failed")]
-    assert results["score"] == 1
+    assert rows == [("parcel/1", scores[0], 1, status), ("parcel/2", scores[1], 2.5, status)]
+    assert results["score"] == sum(scores)
 
 
 def test_names_stay_text(graded):
@@ -119,7 +124,7 @@ def test_names_stay_text(graded):
     rows = list(csv.DictReader(io.StringIO(to_csv(document.sheet))))
     assert (rows[2]["student"], rows[2]["parcel/2"]) == ("'=exit&", "unchecked")
     assert "=exit&amp;" in to_html(document)
-    assert [(fault.found, fault.students) for fault in graded.faults] == [(2, 3), (1, 3)]
+    assert [(fault.found, fault.students) for fault in graded.faults] == [(2, 3), (2, 3)]
 
 
 def test_one_file_of_any_name_and_encoding_is_graded_for_gradescope(cli):
@@ -167,6 +172,12 @@ def test_environments_are_not_copied_and_a_huge_submission_is_refused(tmp_path, 
     monkeypatch.setattr(submissions, "MAX_FILES", 1)
     with pytest.raises(faultlab.FaultlabError, match="hand in the tests alone"):
         copy_tests(submission, "tax", tmp_path / "out")
+
+
+def test_an_archive_is_no_test_file(tmp_path):
+    with zipfile.ZipFile(tmp_path / "kim.zip", "w") as archive:
+        archive.writestr("test_parcel.py", EXPRESS)
+    assert copy_tests(Submission("kim", tmp_path / "kim.zip"), "parcel", tmp_path / "out") == []
 
 
 @pytest.mark.parametrize(

@@ -31,6 +31,8 @@ def verb(grades: Grades) -> str:
 
 
 def _headline(grades: Grades, student: StudentGrade) -> str:
+    if not student.faults:  # Without a log, nobody knows which faults the student was given.
+        return f"There is nothing to score in your work on {grades.subject}."
     return (
         f"You {verb(grades)} {student.found} of {len(student.faults)} faults in {grades.subject}"
         f" and missed {len(student.faults) - student.found}."

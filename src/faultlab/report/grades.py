@@ -29,7 +29,7 @@ def grades_document(grades: Grades) -> Document:
         subtitle=f"{median} Not scored: {unscored}.".strip() if unscored else median,
         blocks=[_class_table(grades), *_notes(grades), *_faults(grades), *_feedback(grades)],
         sheet=_discoveries(grades) if grades.exercise == "debug" else _class_sheet(grades),
-        footer=provenance(grades.version, {grades.subject: grades.digest}),
+        footer=provenance(grades.version, grades.digests),
     )
 
 
@@ -43,7 +43,7 @@ def _class_table(grades: Grades) -> Table:
         )
         for student in grades.students
     ]
-    return Table(("Student", "Score", verb(grades).capitalize(), "Missed"), "lrrw", rows)
+    return Table(("Student", "Score", verb(grades).capitalize(), "Missed"), "wrrw", rows)
 
 
 def _missed(student: StudentGrade) -> str:
@@ -53,7 +53,7 @@ def _missed(student: StudentGrade) -> str:
 def _notes(grades: Grades) -> Iterator[Block]:
     if rows := [(student.name, note) for student in grades.students for note in student.notes]:
         yield Heading("Notes")
-        yield Table(("Student", "Note"), "lw", rows)
+        yield Table(("Student", "Note"), "ww", rows)
 
 
 def _faults(grades: Grades) -> Iterator[Block]:

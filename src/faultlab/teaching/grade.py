@@ -41,8 +41,7 @@ def grade(
 
     Submissions are tests, unless most of them are logs of a debugging exercise. `weights` maps
     faults to points, or names a table that does. A student's tests get `timeout` seconds in all,
-    `test_timeout` for one run of one test (or one logged check), and
-    `memory` megabytes.
+    `test_timeout` for one run of one test (or one logged check), and `memory` megabytes.
     """
     require_at_least(1, memory=memory, jobs=jobs)
     for name, seconds in (("timeout", timeout), ("test_timeout", test_timeout)):
@@ -67,7 +66,7 @@ def grade(
         subject=loaded.name,
         exercise="debug" if debug else "tests",
         version=__version__,
-        digest=loaded.digest,
+        digests={loaded.name: loaded.digest},
         students=students,
         faults=tuple(_by_fault(loaded, points, students)),
     )

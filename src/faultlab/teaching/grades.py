@@ -60,7 +60,7 @@ class Grades:
     subject: str
     exercise: str
     version: str
-    digest: str
+    digests: dict[str, str]
     students: tuple[StudentGrade, ...]
     faults: tuple[GradedFault, ...]
 

@@ -8,7 +8,7 @@ import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from faultlab.errors import FaultlabError
 from faultlab.teaching import monitor
@@ -16,6 +16,10 @@ from faultlab.teaching.limits import Ended, run_watched
 from faultlab.teaching.submissions import Submission, copy_tests
 
 _MOST_LEFT_OUT, _MOST_LISTED = 5, 10
+# Each hang costs a whole test timeout, so the later ones take their test off the remaining faults.
+_MOST_HANGS, _HANGS_RETRIED = 5, 2
+# A test that needs this share of its limit on the correct program may pass it by chance.
+_SLOW_SHARE = 0.25
 _SCORE = "score.json"
 _SETTINGS = "[pytest]\npython_files = *.py\n"
 _FOREIGN = (
@@ -71,22 +75,37 @@ class Marker:
     def _mark(self, submission: Submission, scratch: Path) -> Marks:
         spent = 0.0
         left_out: list[str] = []
+        hangs: list[_Step] = []
+        skipped: list[tuple[str, str]] = []
         notes: list[str] = []
         while True:
             # A new copy each time, because tests may change the files around them.
-            folder = scratch / str(len(left_out))
+            folder = scratch / str(len(left_out) + len(hangs))
             files = copy_tests(submission, self.subject, folder / "work")
             if not files:
-                raise FaultlabError("there is no test file; expected a .py file with def test_...")
-            (folder / monitor.PLAN).write_text(json.dumps({"files": files, "left_out": left_out}))
+                raise FaultlabError(
+                    "there is no test file; expected .py files with tests, unpacked"
+                )
+            plan = {"files": files, "left_out": left_out, "skipped": skipped}
+            (folder / monitor.PLAN).write_text(json.dumps(plan))
             watch = _Watch(self, folder, spent)
             ended = run_watched(self._command(folder, files), folder / "work", _env(folder), watch)
             if score := _score(folder):
+                _credit(score, hangs)
                 return Marks(score, (*notes, *_test_notes(score, folder)))
-            step, why = watch.step()[1], ended.stopped or _why_ended(ended, folder)
+            spent, (_, fault, step) = watch.spent, watch.step()
+            why = (ended.stopped or _why_ended(ended, folder)) + (f" with {fault}" if fault else "")
+            if watch.hang and len(hangs) < _MOST_HANGS:
+                _, fault, step = watch.hang
+                later = self.faults[self.faults.index(fault) + 1 :]
+                given_up = later if len(hangs) >= _HANGS_RETRIED else ()
+                hangs.append(watch.hang)
+                skipped += [(each, step) for each in (fault, *given_up)]
+                rest = ", and was not run with the later faults" if given_up else ""
+                notes.append(f"{_shown(step)} {why}{rest}.")
+                continue
             if not step or step in left_out or watch.final or len(left_out) == _MOST_LEFT_OUT:
                 return Marks(None, (*notes, f"Not scored: {_shown(step) or 'pytest'} {why}."))
-            spent = watch.spent
             left_out.append(step)
             notes.append(f"{_shown(step)} was left out: it {why}.")
 
@@ -107,20 +126,32 @@ class Marker:
         ]
 
 
+class _Step(NamedTuple):
+    """A test or a file under way, as the monitor posts it, and the fault that is present."""
+
+    number: str = ""
+    fault: str = ""
+    name: str = ""
+
+
 class _Watch:
-    """Objects when a limit is passed. `final` is set if there is no point in another attempt."""
+    """Objects when a limit is passed. `final` is set if there is no point in another attempt.
+
+    `hang` is set if a test that is quick on the correct program passes its limit with a fault.
+    """
 
     def __init__(self, marker: Marker, folder: Path, spent: float) -> None:
         self.marker, self.folder, self.spent = marker, folder, spent
         self.last, self.since, self.final = self.step(), spent, False
+        self.hang: _Step | None = None
+        self.slow: set[str] = set()
 
-    def step(self) -> tuple[str, str]:
-        """The number and the name of the step that is under way."""
+    def step(self) -> _Step:
+        """The step that is under way."""
         try:
-            number, _, name = (self.folder / monitor.STEP).read_text().strip().partition(" ")
+            return _Step(*(self.folder / monitor.STEP).read_text("utf-8").rstrip().split("\t", 2))
         except (OSError, ValueError):
-            return "", ""
-        return number, name
+            return _Step()
 
     def __call__(self, memory: int, seconds: float) -> str:
         self.spent += seconds
@@ -132,10 +163,23 @@ class _Watch:
             return f"was still running at the time limit of {limits.timeout:g} s for all tests"
         if memory > limits.memory * 2**20:
             return f"used more than the memory limit of {limits.memory:,} MB"
-        if step[1] and now - self.since > limits.test_timeout:
+        if not step.fault and now - self.since > _SLOW_SHARE * limits.test_timeout:
+            self.slow.add(step.name)
+        if step.name and now - self.since > limits.test_timeout:
+            if "::" in step.name and step.name not in self.slow:
+                self.hang = step
             return f"ran past the time limit of {limits.test_timeout:g} s"
         # A thread that a test left running would keep the process alive.
         return "had finished" if _score(self.folder) else ""
+
+
+def _credit(score: dict[str, Any], hangs: list[_Step]) -> None:
+    """A test that passes on the correct program, and does not end with a fault, has caught it."""
+    sound = set(score["tests"]) - {*score["failing_tests"], *score["unstable_tests"]}
+    tests = {monitor.step_name(test): test for test in sound}
+    for fault in score["faults"]:
+        if hung := [tests[h.name] for h in hangs if h.fault == fault["id"] and h.name in tests]:
+            fault.update(status="caught", caught_by=[*fault["caught_by"], *hung])
 
 
 def _env(folder: Path) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """A pytest plugin for a graded run: it says which step is under way, and what went wrong.
 
-If a step never ends, the grader ends the process and starts again without that step.
+If a step never ends, the grader ends the process and starts again without that step: for
+one fault, if it was only that fault's doing.
 """
 
 import json
@@ -17,7 +18,7 @@ _MESSAGE_LENGTH = 200
 
 
 def pytest_configure(config: pytest.Config) -> None:
-    config.pluginmanager.register(Monitor(config.rootpath))
+    config.pluginmanager.register(Monitor(config))
 
 
 def step_name(nodeid: str) -> str:
@@ -28,17 +29,20 @@ def step_name(nodeid: str) -> str:
 class Monitor:
     """Its files lie beside `root`, the copy of the submission."""
 
-    def __init__(self, root: Path) -> None:
-        self.root = root
+    def __init__(self, config: pytest.Config) -> None:
+        self.root = root = config.rootpath
+        self.scoring: Any = config.pluginmanager.getplugin("faultlab-scoring")
         plan = json.loads((root.parent / PLAN).read_bytes())
         self.files, self.left_out = set(plan["files"]), set(plan["left_out"])
+        self.skipped = set(map(tuple, plan["skipped"]))
         self.post = (root.parent / STEP).open("wb", buffering=0)
         self.steps = 0
 
     def announce(self, step: str) -> None:
         self.steps += 1
         self.post.seek(0)
-        self.post.write(f"{self.steps:12} {step:{STEP_BYTES}}".encode("ascii"))
+        line = f"{self.steps}\t{self.scoring.present or ''}\t{step}"
+        self.post.write(line.encode().ljust(2 * STEP_BYTES))
 
     def during(self, nodeid: str) -> Generator[None, Any, Any]:
         self.announce(step_name(nodeid))
@@ -67,6 +71,11 @@ class Monitor:
     def pytest_runtest_setup(self, item: pytest.Item) -> Generator[None, Any, Any]:
         self.announce(step_name(item.nodeid))
         return (yield)
+
+    @pytest.hookimpl(specname="pytest_runtest_setup", tryfirst=True)
+    def pytest_runtest_skip(self, item: pytest.Item) -> None:
+        if (self.scoring.present, step_name(item.nodeid)) in self.skipped:
+            pytest.skip("it does not end with this fault")
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_teardown(self, item: pytest.Item) -> Generator[None, Any, Any]:

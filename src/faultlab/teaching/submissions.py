@@ -128,7 +128,7 @@ def copy_tests(submission: Submission, subject: str, target: Path) -> list[str]:
         if name.name in _SETTINGS or name.suffix == ".pyc":
             continue
         data = path.read_bytes()
-        if name.suffix == ".py":
+        if name.suffix == ".py" and "\0" not in decode(data):  # Not an archive or a PDF.
             has_tests = name.name.startswith("test_") or _TESTS.search(decode(data))
             if name.stem == subject and has_tests:
                 name = name.with_name(f"test_{subject}_itself.py")
