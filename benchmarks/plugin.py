@@ -10,6 +10,8 @@ import time
 from itertools import islice
 from pathlib import Path
 
+import numpy as np
+
 import faultlab
 
 TESTS = 60
@@ -38,11 +40,11 @@ def measure() -> list[tuple[str, str, str]]:
         folder = Path(name)
         _write_suite(subject, folder)
         _pytest(folder, "--faults=interceptor/1")  # So that neither side compiles its imports.
-        start = time.perf_counter()
+        start = _clocks()
         _pytest(folder, "--faults=interceptor", "--faults-json=score.json")
-        middle = time.perf_counter()
+        middle = _clocks()
         outputs = {fault.id: _pytest(folder, f"--fault={fault.id}") for fault in subject.faults}
-        together, apart = middle - start, time.perf_counter() - middle
+        together, apart = middle - start, _clocks() - middle
         faults = json.loads((folder / "score.json").read_text())["faults"]
     same = sum(
         fault["caught_by"] == re.findall(r"^FAILED (\S+)", outputs[fault["id"]], re.MULTILINE)
@@ -52,15 +54,28 @@ def measure() -> list[tuple[str, str, str]]:
     return [
         (
             f"plugin: {TESTS} tests, {len(faults)} interceptor faults, against a process per fault",
-            f"{apart / together:.1f} times as fast ({together:.1f} s against {apart:.1f} s)",
+            _ratio(together[0], apart[0]),
             "10 times",
         ),
+        ("plugin: the same in CPU time", _ratio(together[1], apart[1]), "10 times"),
         (
             "plugin: faults with the same catches both ways",
             f"{same} of {len(faults)} ({catches} catches)",
             "all",
         ),
     ]
+
+
+def _clocks() -> np.ndarray:
+    """Seconds by the wall clock, and of CPU time in the processes that have ended."""
+    times = os.times()
+    return np.array([time.perf_counter(), times.children_user + times.children_system])
+
+
+def _ratio(together: float, apart: float) -> str:
+    if not together:  # Windows does not count the time of child processes.
+        return "not measured"
+    return f"{apart / together:.1f} times as fast ({together:.1f} s against {apart:.1f} s)"
 
 
 def _write_suite(subject: faultlab.Subject, folder: Path) -> None:
