@@ -43,7 +43,9 @@ def test_a_log_can_be_a_data_set_or_plain_numbers():
 
 def test_an_end_alone_means_that_nothing_has_failed(cli):
     assert decisions(cli(*RATES, "--end", 150, "--json")) == ["continue", "continue", "accept"]
-    assert "if nothing more fails" in cli(*RATES, "--end", 150, "--copies", 2).out
+    text = cli(*RATES, "--end", 150, "--copies", 2).out
+    assert "if nothing more fails" in text
+    assert "in a time of 150\n" in text
 
 
 def test_early_failures_count_for_less_once_they_are_repaired(cli):

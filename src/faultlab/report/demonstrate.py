@@ -60,7 +60,7 @@ def demonstration_document(result: Demonstration) -> Document:
 
 
 def _time(value: float) -> str:
-    return f"{value:,}" if isinstance(value, int) and value < 1e12 else number(value, digits=5)
+    return f"{value:,.0f}" if value % 1 == 0 and value < 1e12 else number(value, digits=5)
 
 
 def _plan_table(plans: Sequence[Plan]) -> Table:
