@@ -98,6 +98,16 @@ def test_few_replicates_get_scipys_exact_permutation_test(rng):
     assert c.permutation_test(first, second) == pytest.approx(exact.pvalue)
 
 
+def test_the_permutation_test_is_still_exact_at_nine_replicates():
+    p = c.permutation_test(np.repeat([1.0, 0.0], [7, 2]), np.repeat([1.0, 0.0], [3, 6]))
+    assert p == pytest.approx(stats.fisher_exact([[7, 2], [3, 6]]).pvalue)
+
+
+def test_a_large_common_offset_makes_no_false_ties():
+    first, second = np.array([0.0, 1, 2]), np.array([3.0, 4, 5])
+    assert c.permutation_test(first + 1e12, second + 1e12) == 2 / 20
+
+
 def test_many_replicates_get_a_sampled_test_that_ignores_the_order_of_the_methods():
     first, second = np.repeat([1.0, 0.0], [14, 6]), np.repeat([1.0, 0.0], [8, 12])
     p = c.permutation_test(first, second)

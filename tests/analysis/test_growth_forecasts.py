@@ -8,6 +8,7 @@ from scipy import integrate, stats
 
 from faultlab.analysis import growth
 from faultlab.analysis.growth import History, Resource, assess, estimate, validate
+from faultlab.analysis.growth.assessment import observed_trace
 from faultlab.errors import FaultlabError
 
 INTERVALS = np.random.default_rng(1).exponential(1 / (0.01 * (50 - np.arange(40))))
@@ -121,6 +122,19 @@ def test_a_target_can_be_met_already_or_never():
     worsening = History.from_intervals(range(30, 10, -1))
     for model in ("geometric", "power-law"):
         assert fitted(model, worsening, target=1e-3).target.time is None
+
+
+@pytest.mark.parametrize("wrong", [{"per_time": -1}, {"per_failure": -1}, {"utilization": 1.5}])
+def test_an_impossible_resource_is_named(wrong):
+    with pytest.raises(FaultlabError, match="resource 'testers'"):
+        Resource("testers", 2, **wrong)
+
+
+def test_observed_rates_are_averages_over_stretches_of_equally_many_failures():
+    trace = observed_trace(History.from_times([1, 2, 4, 10]))
+    assert (trace.times, trace.failures) == ((1, 2, 4, 10), (1, 2, 3, 4))
+    assert trace.rates == (1, 1, 2 / 8, 2 / 8)
+    assert observed_trace(History.from_counts([4, 0, 3], times=[0.5, 1, 7])).rates == (8, 0, 0.5)
 
 
 def test_calendar_time_integrates_the_slowest_resource():

@@ -44,6 +44,12 @@ def test_a_fault_is_expected_to_be_found_in_proportion_to_those_who_searched_for
     assert equal_counts([4, 8], searched=[10, 20]) == ChiSquare(0, 1, 1)
 
 
+@pytest.mark.parametrize(("found", "reason"), [([3], "two faults"), ([0, 0], "no fault")])
+def test_equal_counts_need_two_faults_and_a_discovery(found, reason):
+    with pytest.raises(Unsupported, match=reason):
+        equal_counts(found)
+
+
 def test_tests_of_equal_difficulty_hold_their_size_whatever_the_skills():
     rng = np.random.default_rng(2)
     sessions = [session(rng, ease=np.full(8, 0.01)) for _ in range(600)]
@@ -123,6 +129,11 @@ def test_gnedenkos_p_value_counts_the_observed_ratio_among_the_draws_on_either_s
     for shape, slows in ((0.25, True), (4, False)):
         test = gnedenko(session(np.random.default_rng(9), shape=shape), END, draws=19)
         assert (test.p_value, test.statistic < test.expected) == (2 / 20, slows)
+
+
+def test_gnedenkos_test_is_the_same_after_any_reading_time():
+    minutes = np.ceil(session(np.random.default_rng(9)))
+    assert gnedenko(minutes + 15, END + 15, draws=9) == gnedenko(minutes, END, draws=9)
 
 
 def test_gnedenkos_test_holds_its_size_despite_reading_time_and_detects_tiring():
@@ -205,6 +216,7 @@ def test_with_one_row_a_cell_the_interaction_is_the_residual():
     [
         ([1, 2, 4, 9], {"a": "xxyy", "b": "uuvv"}, "confounded"),
         ([1, 1, 4, 4], {"a": "xxyy"}, "no residual"),
+        ([-0.3] * 3 + [0.3] * 3, {"a": "xxxyyy"}, "no residual"),
         ([1, 2, 4], {"a": "xyz"}, "no residual"),
     ],
 )

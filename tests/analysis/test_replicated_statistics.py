@@ -144,6 +144,11 @@ def test_a_correlation_of_constant_lives_is_null_with_a_reason():
     assert "same in every replicate" in stage.unavailable["total"]
 
 
+def test_correlations_need_three_replicates_with_two_failures():
+    with pytest.raises(Unsupported, match="needs 3 replicates"):
+        stage_correlations([[Step(n, ("a",)), Step(n, ("b",))] for n in (2, 5)])
+
+
 def test_the_planned_discoveries_give_the_planned_precision():
     k = failures_needed(0.25)
     estimates = k / np.random.default_rng(6).geometric(0.001, size=(4000, k)).sum(axis=1)

@@ -82,6 +82,13 @@ def test_modules_share_time_as_a_walk_between_them_does():
     assert model.transfer_rate == pytest.approx(0.1 * spent["c"] / 9 / total, rel=0.02)
 
 
+def test_two_transfers_between_the_same_modules_add_up():
+    ways = [("a", "b", 0.25, 2), ("a", "b", 0.75, 6), ("b", "a", 1, 3)]
+    model = modules([Transfer(*way) for way in ways])
+    # The two take turns, for a mean of 5 hours and of 3.
+    assert (*model.shares, model.hours_per_transfer) == pytest.approx((5 / 8, 3 / 8, 4))
+
+
 def test_a_repairable_pair_matches_its_closed_form():
     service = repairable(0.01, 0.2, 0.5, 4)
     assert service.availability == pytest.approx(0.5 / 0.51 * 4.01 / 4.21)
@@ -99,6 +106,16 @@ def test_with_full_coverage_a_hot_standby_is_two_independent_units(scale):
 def test_first_outage_of_hardware_alone_matches_the_textbook():
     service = hot_standby(0.01, 0, 0.5, 1, 1, Coverage(), Coverage())
     assert service.mttf == pytest.approx((3 * 0.01 + 0.5) / (2 * 0.01**2))
+
+
+@pytest.mark.parametrize(("hardware", "software"), [(0.5, 0), (0, 0.5)])
+def test_first_outage_with_one_kind_of_failure_solves_the_first_step_equations(hardware, software):
+    coverage = Coverage(0.8, 0.5, 1)
+    # The first failure comes after 1. It is mended with chance (0.4 + 0.8) / 2, at the rate 2
+    # against the other's 0.5, and goes unnoticed with chance 0.2 / 2, which leaves a mean of 2.
+    # So T = 1 + 0.6 (1 + 2 T) / 2.5 + 0.1 x 2.
+    service = hot_standby(hardware, software, 2, 2, 1, coverage, coverage)
+    assert service.mttf == pytest.approx(1.44 / 0.52)
 
 
 def test_first_outage_with_partial_coverage_matches_two_simulated_platforms():

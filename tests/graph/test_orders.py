@@ -61,6 +61,10 @@ def test_paths_are_the_greediest_of_all_orders(counts):
     assert graph.non_decreasing_order(failures, 4) == min(steady, key=greed, default=None)
 
 
+def test_an_order_keeps_to_the_nodes_of_a_partial_graph():
+    assert graph.non_decreasing_order({0b11: 5, 0b01: 2, 0b00: 0}, 2) == (1, 0)
+
+
 def test_independence_by_enumeration():
     rates, expected = (0.1, 0.25, 0.5), [0.0] * 4
     for failed in product((0, 1), repeat=3):
