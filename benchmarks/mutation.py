@@ -52,11 +52,11 @@ def measure() -> list[tuple[str, str, str]]:
             stock = seconds(folder, "mutmut", "run", "--max-children", "2")
         rows += [
             (
-                f"{name}, {TESTS} tests: full matrix (--pool 0) over mutmut's first kills",
-                f"{matrix / stock:.2f} ({matrix:.1f} s, {stock:.1f} s)",
+                f"{name}, {TESTS} tests: {what} over mutmut's first kills",
+                f"{taken / stock:.2f} ({taken:.1f} s, {stock:.1f} s)",
                 "at most 0.33",
-            ),
-            (f"{name}, {TESTS} tests: the default study, with its pool", f"{default:.1f} s", "-"),
+            )
+            for what, taken in (("the default study", default), ("the matrices (--pool 0)", matrix))
         ]
     return rows
 

@@ -1,21 +1,28 @@
 """Studies of a method's cases, the survivors' pool, and the reports."""
 
 import csv
+import io
 import json
+import re
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
 import jsonschema
 import pytest
+from rich.console import Console
 
 import faultlab
 from faultlab.corpus.modules import SourceFile
 from faultlab.execution.outcome import agree, execute, pack
 from faultlab.experiments.mutation.adapter import mutations_of
+from faultlab.experiments.mutation.results import Search
 from faultlab.files import write_tree
+from faultlab.report.document import Code
 from faultlab.report.html import to_html
 from faultlab.report.mutation import mutation_document
 from faultlab.report.stryker import stryker_report
+from faultlab.report.terminal import print_document
 
 SCHEMA = Path(__file__).parents[1] / "fixtures/stryker/mutation-testing-report-schema.json"
 
@@ -115,6 +122,21 @@ def test_the_command_shows_survivors_and_writes_both_matrices(cli, here, parcel)
         ["fault", "parcel/2", "missed", "0"],
     ]
     assert list(json.loads(Path("m.json").read_text())["testFiles"]) == ["cases"]
+
+
+def test_the_terminal_shows_a_few_of_many_survivors_and_the_page_all(study):
+    search = Search(True, 1, 1, {"grams": [1] * 900}, "a, " * 40 + "b", "a, " * 40 + "c")
+    alive = replace(study.mutants[0], status="survived", search=search, diff="+" + "x + " * 30)
+    names = [f"m.{name}__mutmut_{n}" for name in ("x_f", "x\u01c1Box\u01c1g") for n in range(150)]
+    document = mutation_document(replace(study, mutants=[replace(alive, id=id) for id in names]))
+    console = Console(file=io.StringIO(), width=80)
+    print_document(document, console)
+    text = console.file.getvalue()
+    assert [name for name in names if f"{name}," in text] == names[:5] + names[150:155]
+    assert re.search(r"\nBox\.g +150 +150 +0 +150\n", text)
+    assert "a, b\nmutant:  ... a, " in text
+    assert max(map(len, text.split("\n"))) <= 80
+    assert sum(isinstance(block, Code) for block in document.blocks) == 300
 
 
 def test_the_stryker_report_fits_the_schema_and_points_at_the_change(study):

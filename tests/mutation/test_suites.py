@@ -149,6 +149,17 @@ def pytest_pyfunc_call(pyfuncitem):
     assert by_change(study, "if grams < 0:").status == "survived"
 
 
+def test_a_plain_test_obeys_the_configured_warning_filters(study_of):
+    Path("pytest.ini").write_text("[pytest]\nfilterwarnings =\n ignore\n error:dear")
+    study = study_of("""
+import warnings
+def test_warns():
+    warnings.warn("dear" if price(5) > 400 else "cheap")
+""")
+    assert by_change(study, "cents = 401").status == "killed"
+    assert by_change(study, "if grams < 0:").status == "survived"
+
+
 def test_a_stopped_test_ends_that_mutants_row_only(study_of, monkeypatch):
     blocked, greedy = "parcel.x_price__mutmut_3", "parcel.x_price__mutmut_2"
     stops = {

@@ -3,8 +3,8 @@
 import ast
 import atexit
 import os
-from collections.abc import Generator, Sequence
-from contextlib import AbstractContextManager, ExitStack
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
@@ -24,12 +24,13 @@ from faultlab.experiments.mutation.bench import (
     transposed,
 )
 from faultlab.experiments.mutation.bundle import Bundle, files_read, gather
+from faultlab.experiments.mutation.memory import Memory, rememberable
 from faultlab.experiments.mutation.mutant import Mutation, position, without_syntax_warnings
 
 if TYPE_CHECKING:
     import pytest
 
-    from faultlab.execution.suite.runner import Suite, Survey
+    from faultlab.execution.suite.runner import Around, Suite, Survey
     from faultlab.execution.suite.versions import Version
 
 
@@ -56,9 +57,24 @@ class _Guards:
             raise
 
 
+def _around(guards: _Guards, inside: Callable[[], AbstractContextManager[None]]) -> "Around":
+    """The guards, and within them another block around each test but not around the imports."""
+    from faultlab.execution.suite.runner import IMPORT
+
+    @contextmanager
+    def around_test(test: str) -> Iterator[None]:
+        with guards(test), inside():
+            yield
+
+    return lambda test: guards(test) if test == IMPORT else around_test(test)
+
+
 @dataclass(frozen=True)
 class SuiteBench:
-    """`tests` pass on the correct program, `left_out` do not, and `blocked` never end there."""
+    """`tests` pass on the correct program, `left_out` do not, and `blocked` never end there.
+
+    `reach` has the functions whose results may be remembered, each with all that it can call.
+    """
 
     subject: SeededProgram
     source: str | Bundle
@@ -66,6 +82,7 @@ class SuiteBench:
     left_out: Sequence[str]
     blocked: Sequence[str]
     tests_by_line: dict[int, int]
+    reach: dict[str, set[str]]
 
     def mutant(self, mutation: Mutation, lines: int) -> Row:
         """Run the tests that reach one of `lines`."""
@@ -103,7 +120,10 @@ class SuiteBench:
         chosen = {self.tests[index] for index in members(row.covered)}
         if chosen & survey.sharing:
             chosen |= survey.sharing
-        verdicts = suite.run(version, tests=None if survey.stateful else chosen, around=guards)
+        around: Around = guards
+        if self.reach and version.functions is not None:
+            around = _around(guards, self._memory.recalling(version.functions))
+        verdicts = suite.run(version, tests=None if survey.stateful else chosen, around=around)
         for test in verdicts.failed:
             row.failed |= self._bits.get(test) or self._renamed(test, verdicts.ran)
         for test, reason in verdicts.stopped.items():
@@ -123,6 +143,14 @@ class SuiteBench:
     @cached_property
     def _bits(self) -> dict[str, int]:
         return {test: 1 << index for index, test in enumerate(self.tests)}
+
+    @cached_property
+    def _memory(self) -> Memory:
+        suite, _ = self._open
+        live = suite.subjects[self.subject.name]
+        memory, guards = Memory(vars(live.module), self.reach), _Guards("noted", known=self.blocked)
+        suite.run(live.versions.correct, around=_around(guards, memory.recording))
+        return memory
 
     @cached_property
     def _open(self) -> tuple["Suite", "Survey"]:
@@ -183,7 +211,8 @@ def suite_baseline(subject: SeededProgram, path: str, *, ship: bool) -> Baseline
         target = Path(os.path.normpath(Path(path).absolute()))
         bundle = gather(target, config.rootpath, config.inipath, code, read)
     source = bundle if ship else path
-    bench = SuiteBench(subject, source, tests, [*failing, *skips], guards.stopped, lines)
+    reach = rememberable(subject, (file.read_bytes() for file in code if file.is_file()))
+    bench = SuiteBench(subject, source, tests, [*failing, *skips], guards.stopped, lines, reach)
     return Baseline(bench, tests, branches, bundle.digest, failing, skips)
 
 
