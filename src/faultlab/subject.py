@@ -27,7 +27,8 @@ class Subject(SeededProgram):
     def outcome(self, case: Case, faults: Selection = ()) -> Outcome:
         """What the variant with these faults does with a case: its `kind` and its `value`."""
         variants, packed = variants_of(self), pack(case)
-        return variants.outcome(packed, self.bits(faults)).beside(variants.outcome(packed, 0))
+        actual = variants.outcome(packed, self.bits(faults))
+        return actual.beside(variants.outcome(packed, 0)) if actual.kind == "rejection" else actual
 
     def fails(self, case: Case, faults: Selection) -> bool:
         """Whether the variant with these faults fails on a case."""

@@ -75,7 +75,7 @@ def test_check_reports_every_problem_by_file_and_line(cli, tmp_path, parcel):
         "02-change.patch:6: the variant does not import: NameError",
         "03-change.patch:1: the witness does not pass without the fault",
         "toy.py:4: special_cases failed",
-        'the subject gives 8 but its oracle gives 7 on the case {"x": 8}',
+        'on the case {"x": 8}, the subject gives 8 but its oracle gives 7',
     ):
         assert text in done.out
 

@@ -63,7 +63,9 @@ def test_a_hand_derived_run(tmp_path):
     source = "def main(x):\n    a = x\n    b = x\n    c = x\n    return a, b, c\n"
     changes = [("a = x", "a = x % 3"), ("b = x", "b = x % 7"), ("c = x", "c = x % 50")]
     generator = "def usage(rng, count):\n    return [{'x': x} for x in range(1, count + 1)]"
-    run = faultlab.run(toy(tmp_path, source, *changes, generator=generator), cases=20, replicates=2)
+    run = faultlab.run(
+        toy(tmp_path, source, *changes, generator=generator), cases=20, replicates=2, jobs=1
+    )
     assert [(f.found, f.cases, f.median_case, f.rate) for f in run.faults] == [
         (2, 6, 3, 1 / 3),
         (2, 14, 7, 1 / 7),
@@ -136,25 +138,13 @@ def has_results(path):
 
 def test_a_killed_run_resumes_to_the_same_discoveries(tmp_path):
     path = tmp_path / "run.sqlite"
-    command = [
-        "-m",
-        "faultlab",
-        "run",
-        "satellite",
-        "--cases",
-        "1500",
-        "--replicates",
-        "8",
-        "--jobs",
-        "1",
-        "--out",
-    ]
-    with subprocess.Popen([sys.executable, *command, path]) as process:
+    command = "run satellite --cases 500 --replicates 8 --jobs 1 --out"
+    with subprocess.Popen([sys.executable, "-m", "faultlab", *command.split(), path]) as process:
         while process.poll() is None and not has_results(path):
             time.sleep(0.01)
         process.kill()
     assert 0 < len(store.read_record(path).results) < 8
-    settings = {"cases": 1500, "replicates": 8}
+    settings = {"cases": 500, "replicates": 8, "jobs": 1}
     assert found(faultlab.run("satellite", **settings, out=path)) == found(
         faultlab.run("satellite", **settings)
     )

@@ -203,3 +203,10 @@ def g(x):
 '''
     # Computing: =, +, >, abs, []. Steering: if, 3 returns, g(), for, the filter.
     assert measure(text) == Metrics(lines=7, mccabe=4, operator_ratio=5 / 12)
+
+
+def test_spaces_at_the_ends_of_lines_do_not_stop_a_patch(parcel):
+    before = [fault.edits for fault in faultlab.load("parcel", corpus=parcel).faults]
+    source = parcel / "subjects" / "parcel.py"
+    source.write_text(source.read_text().replace("\n", " \n"))
+    assert [fault.edits for fault in faultlab.load("parcel", corpus=parcel).faults] == before

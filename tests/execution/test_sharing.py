@@ -188,7 +188,7 @@ def test_a_case_that_meets_the_engines_limits_is_run_plainly(tmp_path):
         ("def f(x, y):\n return x is y", "equal values apart"),
         ("def f(x):\n return frozenset(x)", "equal values apart"),
         ("def f():\n try:\n  yield\n finally:\n  pass", "clean-up"),
-        ("def f(): pass\nf()", "at import"),
+        ("def f(x): pass\nA = max(1, 2, key=f)", "at import"),
     ],
 )
 def test_obstacles_to_sharing(text, reason):

@@ -8,6 +8,7 @@ from types import FunctionType, ModuleType
 
 import numpy as np
 import pytest
+from corpora import built_in
 
 import faultlab
 from faultlab import FaultlabError
@@ -42,7 +43,7 @@ def test_cases_ignore_hash_seed_and_imports_and_leave_no_files(tmp_path):
         cwd=tmp_path,
         env=os.environ | {"PYTHONHASHSEED": "77"},
     )
-    subject = faultlab.load("satellite")
+    subject = built_in("satellite")
     assert json.loads(printed) == [take(subject, method, 100) for method in BUILT_IN_METHODS]
     assert [path.name for path in tmp_path.iterdir()] == ["numbers_.py"]
 
@@ -133,7 +134,7 @@ def test_guided_finds_a_nest_of_constants_and_adds_arguments(make):
 
 @pytest.mark.parametrize("name", ["interceptor", "scanner", "simplex", "tax"])
 def test_probes_change_no_outcome_of_guided_cases(name):
-    subject = faultlab.load(name)
+    subject = built_in(name)
     probes, cases = Probes(subject), take(subject, "guided", 120)
     assert all(probes.run(case).outcome == subject.outcome(case) for case in cases)
     assert sum(subject.outcome(case).kind == "result" for case in cases) > 60

@@ -10,10 +10,10 @@ from operator import or_
 from pathlib import Path
 
 import pytest
+from corpora import built_in
 from hypothesis import given
 from hypothesis import strategies as st
 
-import faultlab
 from faultlab.corpus.location import subject_names
 from faultlab.methods.branches import Branches, branches_of
 from faultlab.methods.variables import decision_variables
@@ -42,14 +42,14 @@ def missed(subject, cases):
 
 @pytest.mark.parametrize("name", subject_names(None))
 def test_every_branch_is_taken_by_a_small_set(name):
-    subject = faultlab.load(name)
+    subject = built_in(name)
     cases = list(subject.cases("white-box"))
     assert missed(subject, cases) == []
     assert len(cases) < 25
 
 
 def test_branches_are_those_of_a_plain_coverage_run_which_a_build_leaves_undisturbed():
-    subject = faultlab.load("simplex")
+    subject = built_in("simplex")
     cases = list(islice(subject.cases("usage"), 4))
     given = json.dumps([subject.source.file, cases])
     printed = subprocess.check_output([sys.executable, "-c", REFERENCE], input=given, text=True)
@@ -57,7 +57,7 @@ def test_branches_are_those_of_a_plain_coverage_run_which_a_build_leaves_undistu
     lines = sorted(line for line, (exits, taken) in stats for _ in range(exits - taken))
     assert 0 < len(lines) < Branches(subject).every.bit_count() == sum(s[0] for _, s in stats)
     assert [line for line, _ in missed(subject, cases)] == lines
-    assert built == list(faultlab.load("tax").cases("white-box"))
+    assert built == list(built_in("tax").cases("white-box"))
 
 
 def test_pairs_that_share_a_variable_are_taken_and_an_infeasible_branch_is_named(make):

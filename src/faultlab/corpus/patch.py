@@ -87,14 +87,15 @@ def _hunk_body(
 def _locate(body: list[_Line], stated: int, source: Sequence[str], file: str) -> int:
     """Where the hunk's old lines stand: as stated or, as git allows, at the nearest match."""
     old = [line for line in body if line.mark != "+"]
-    texts = [line.text for line in old]
+    # Editors trim the ends of lines when a header is added to the patch.
+    texts, trimmed = [line.text.rstrip() for line in old], [line.rstrip() for line in source]
     places = range(len(source) - len(old) + 1)
-    matches = [at for at in places if list(source[at : at + len(old)]) == texts]
+    matches = [at for at in places if trimmed[at : at + len(old)] == texts]
     if matches:
         return min(matches, key=lambda at: abs(at - stated))
     for at, line in enumerate(old, stated):
         found = repr(source[at]) if at < len(source) else "nothing"
-        if found != repr(line.text):
+        if trimmed[at : at + 1] != [line.text.rstrip()]:
             break
     message = f"does not apply: expected {line.text!r} at line {at + 1} of the subject, found "
     raise CorpusError(Problem(file, line.number, message + found))

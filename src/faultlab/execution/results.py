@@ -29,7 +29,8 @@ def same(first: Any, second: Any, seen: set[tuple[int, int]] | None = None) -> b
     if type(first) in _ATOMS and type(second) in _ATOMS:
         return False
     if hasattr(first, "tolist") or hasattr(second, "tolist"):
-        return same(*(v.tolist() if hasattr(v, "tolist") else v for v in (first, second)), seen)
+        first, second = (v.tolist() if hasattr(v, "tolist") else v for v in (first, second))
+        return same(first, second, seen)
     for kind in (tuple, list, deque, ValuesView):
         if isinstance(first, kind) and isinstance(second, kind):
             pairs = zip(first, second, strict=True)
@@ -41,7 +42,7 @@ def same(first: Any, second: Any, seen: set[tuple[int, int]] | None = None) -> b
     if isinstance(first, enum.Enum):
         return bool(first.name == second.name)
     if not (_is_record(type(first)) or dataclasses.is_dataclass(first)):
-        return first != first and second != second
+        return bool(first != first and second != second)
     # Objects may refer to each other, as the nodes of a tree do to their parents.
     seen = seen or set()
     if (id(first), id(second)) in seen:
@@ -85,7 +86,7 @@ def _recast(value: Any, classes: dict[str, Any], done: dict[int, Any]) -> Any:
     kind = type(value)
     if kind in _ATOMS:
         return value
-    target = classes.get(kind.__qualname__) if is_own(kind) else None
+    target: Any = classes.get(kind.__qualname__) if is_own(kind) else None
     if isinstance(value, enum.Enum):
         if not isinstance(target, enum.EnumType):
             return value

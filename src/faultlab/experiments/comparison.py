@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from itertools import compress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -93,7 +93,8 @@ def place_of(settings: CompareSettings, unit: int) -> Place:
 
 def settings_of(record: Record) -> CompareSettings:
     """The settings of a stored comparison."""
-    lists = {key: tuple(record.settings[key]) for key in ("subjects", "faults", "methods")}
+    keys = ("subjects", "faults", "methods")
+    lists: dict[str, Any] = {key: tuple(record.settings[key]) for key in keys}
     return CompareSettings(**record.settings | lists)
 
 
