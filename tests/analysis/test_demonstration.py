@@ -1,4 +1,5 @@
 import math
+from dataclasses import astuple
 from itertools import product
 
 import numpy as np
@@ -89,6 +90,11 @@ def test_long_searches_for_a_period_match_the_recurrence(duration):
     for n in range(21, duration + 1):
         found.append(found[-1] + 0.1 * clean * (1 - found[n - 21]))
     assert FreePeriod(20, duration, True).at(0.1).acceptance == pytest.approx(found[-1], abs=1e-13)
+
+
+def test_a_single_attempt_accepts_if_it_meets_no_failure():
+    point, clean = FreePeriod(2, 2, False).at(0.25), math.exp(-0.5)
+    assert astuple(point) == pytest.approx((0.25, clean, (1 - clean) / 0.25))
 
 
 def test_one_attempt_is_enough_above_the_reports_ratio_of_11_67():

@@ -51,6 +51,7 @@ def test_a_trend_needs_two_entries_and_a_failure():
     assert growth.laplace(History.from_times([3], end=9)) is None
     assert growth.laplace(History.from_counts([4, 0, 0]).last(2)) is None
     assert growth.bartlett([0, 3, 0]) is None
+    assert growth.bartlett([3, 3]).statistic == 0
 
 
 @pytest.mark.parametrize("intervals", [[0.5, 0.6, 0.8], [0.01, 2, 90], [0, 0.5, 0.9]])
@@ -184,6 +185,10 @@ def test_a_count_is_scored_by_its_poisson_probability():
     validation = validate("musa-basic", History.from_counts(counts), steps=1)
     assert validation.prequential_log_likelihood == pytest.approx(law.logpmf(3))
     assert law.sf(3) < validation.u_plot.u[0] < law.sf(2)
+
+
+def test_periods_before_the_second_failure_are_not_forecast():
+    assert validate("power-law", History.from_counts([1, 0, 0, 0, 0, 1, 2, 1]), steps=3).steps == 2
 
 
 def test_without_an_estimate_a_step_forecasts_at_the_constant_rate():
