@@ -72,7 +72,7 @@ def graph(
             overwrite=overwrite,
             progress=progress,
         )
-    output.deliver(result, graph_document(result, corpus=corpus))
+    output.deliver(result, graph_document(result, own_corpus=corpus is not None))
 
 
 def _levels(text: str) -> list[int]:

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable
 from itertools import groupby
-from pathlib import Path
 
 from faultlab.experiments.graph.results import Graph, Vote
 from faultlab.report import graph_plots
@@ -13,7 +12,7 @@ from faultlab.report.wording import MISSING, count, fault_number, number, percen
 _LISTED = 10
 
 
-def graph_document(graph: Graph, *, corpus: Path | None = None) -> Document:
+def graph_document(graph: Graph, *, own_corpus: bool = False) -> Document:
     """Levels, fault sizes, paths and interactions, then whatever else was asked."""
     settings = graph.settings
     blocks = [
@@ -23,7 +22,7 @@ def graph_document(graph: Graph, *, corpus: Path | None = None) -> Document:
         *_sizes(graph),
         *_harmful(graph),
         *_paths(graph),
-        *_interactions(graph, corpus),
+        *_interactions(graph, own_corpus),
         *(_vote(graph.vote) if graph.vote else ()),
         *_fail_sets(graph),
     ]
@@ -149,7 +148,7 @@ def _paths(graph: Graph) -> list[Block]:
     return blocks
 
 
-def _interactions(graph: Graph, corpus: Path | None) -> list[Block]:
+def _interactions(graph: Graph, own_corpus: bool) -> list[Block]:
     if not graph.interactions:
         return []
     pairs = [pair for pair in graph.interactions if pair.masked or pair.joint_only]
@@ -166,10 +165,10 @@ def _interactions(graph: Graph, corpus: Path | None) -> list[Block]:
     note = (
         "Masked: a fault fails alone but the pair does not. Joint only: only the pair fails."
         + (f" These are the {_LISTED} strongest." if len(pairs) > _LISTED else "")
-        + f" To see a case:\nfaultlab replay {settings.subject} --seed {settings.seed} --case"
+        + (" To see a case, add your --corpus to:" if own_corpus else " To see a case:")
+        + f"\nfaultlab replay {settings.subject} --seed {settings.seed} --case"
         f" {first.masked_case or first.joint_only_case}"
         f" --faults {_numbers(first.faults + settings.unknown, ',')}"
-        + (f" --corpus {corpus}" if corpus else "")
     )
     key = "Dunham's table: the first fault alone, the second alone, both; S succeeds and F fails."
     return [
