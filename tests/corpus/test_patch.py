@@ -68,6 +68,10 @@ def test_wrong_counts_are_refused_rather_than_half_applied(body):
     assert refusal("head", "@@ -2,1 +2,1 @@", *body).startswith("f.patch:2: the hunk's lines do")
 
 
+def test_a_removal_past_the_end_of_a_hunk_is_refused():
+    assert "do not match the counts" in refusal("@@ -2 +2 @@", "-b", "+B", "-c")
+
+
 def test_a_patch_must_change_something():
     assert refusal("Title: x", "").startswith("f.patch:2: no change")
 

@@ -63,6 +63,7 @@ def test_paths_are_the_greediest_of_all_orders(counts):
 
 def test_an_order_keeps_to_the_nodes_of_a_partial_graph():
     assert graph.non_decreasing_order({0b11: 5, 0b01: 2, 0b00: 0}, 2) == (1, 0)
+    assert graph.non_decreasing_order({0b11: 5, 0b10: 2, 0b00: 0}, 2) == (0, 1)
 
 
 def test_independence_by_enumeration():
