@@ -75,7 +75,8 @@ def faults():
         " usage cases of seed 0\n(`faultlab list SUBJECT --cases N`). The published"
         " figure is a rate, or how many of Bahr's 22\nprogrammers found the fault."
         " [The corpus](corpus.md) explains origins, categories and measures, and why\nrates differ"
-        " from the published ones. [The ledger](../faults/LEDGER.md) lists every recorded fault.\n\n"
+        " from the published ones. [The ledger](../faults/LEDGER.md) lists every recorded"
+        " fault.\n\n"
     )
     page += table(
         ["Subject", "Faults", "Lines", "McCabe", "Operator ratio"],

@@ -29,7 +29,7 @@ def kaplan_meier(times: Sequence[float], found: Sequence[bool]) -> Survival:
     every = np.asarray(times, dtype=float)
     steps, counts = np.unique(every[np.asarray(found, dtype=bool)], return_counts=True)
     at_risk = len(every) - np.searchsorted(np.sort(every), steps)
-    return Survival(steps, at_risk, counts, np.cumprod(1 - counts / at_risk))
+    return Survival(steps, at_risk, counts, np.cumprod(1 - counts / at_risk, dtype=np.float64))
 
 
 def log_rank_scores(times: Sequence[float], found: Sequence[bool]) -> NDArray[np.float64]:
@@ -39,4 +39,5 @@ def log_rank_scores(times: Sequence[float], found: Sequence[bool]) -> NDArray[np
     """
     survival = kaplan_meier(times, found)
     hazard = np.append(0.0, np.cumsum(survival.found / survival.at_risk))
-    return np.asarray(found, dtype=float) - hazard[np.searchsorted(survival.times, times, "right")]
+    expected = hazard[np.searchsorted(survival.times, times, "right")]
+    return np.asarray(np.asarray(found) - expected, dtype=np.float64)

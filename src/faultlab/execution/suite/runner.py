@@ -19,6 +19,7 @@ from faultlab.execution.outcome import RAISED
 from faultlab.execution.suite.live import LiveSubject
 from faultlab.execution.suite.quiet import Quiet
 from faultlab.execution.suite.repeatable import SEED, Repeatable
+from faultlab.execution.suite.shortcut import Shortcut
 from faultlab.execution.suite.usercode import UserCode, fingerprint
 from faultlab.execution.suite.versions import Version
 
@@ -63,8 +64,7 @@ class Suite:
         self.code = UserCode(self.subjects)
         self.repeatable = Repeatable(patch)
         self.tests: list[str] = []
-        # Given a test and the next, it says whether the test fails, or leaves it to pytest.
-        self.shortcut: Callable[[pytest.Item, pytest.Item | None], bool | None] = lambda *_: None
+        self._shortcut: Shortcut | None = None
         self._items: dict[str, pytest.Item | None] = {}
         self._state: object = None
 
@@ -93,7 +93,7 @@ class Suite:
             failed = self._run_tests(list(self._items), noting).failed
         sharing = {test for test, item in self._items.items() if item and _may_share(item)}
         self._survey = Survey(failed, reached, sharing, before != self._fingerprint())
-        self._state = None
+        self._state, self._shortcut = None, Shortcut(session.config)
         return self._survey
 
     def reaching(self, version: Version) -> list[str]:
@@ -197,7 +197,7 @@ class Suite:
 
     def _fails(self, item: pytest.Item, following: pytest.Item | None) -> bool:
         self._quiet.prepare(item)
-        if (failed := self.shortcut(item, following)) is not None:
+        if self._shortcut and (failed := self._shortcut(item, following)) is not None:
             return failed
         marks, hangs = list(item.own_markers), Hang.count
         try:

@@ -155,8 +155,6 @@ class SuiteBench:
     @cached_property
     def _open(self) -> tuple["Suite", "Survey"]:
         """The suite stays open for the life of the worker."""
-        from faultlab.experiments.mutation.shortcut import Shortcut
-
         stack = ExitStack()
         arguments = self.source.unpack() if isinstance(self.source, Bundle) else [self.source]
         atexit.register(stack.close)
@@ -168,7 +166,6 @@ class SuiteBench:
                 f"{changed[0]} passed on the correct program, and then failed or was missing in"
                 " another process; make it repeatable, or leave it out"
             )
-        suite.shortcut = Shortcut(session.config)
         return suite, survey
 
 

@@ -15,7 +15,7 @@ _PHASES = (
     *("pytest_fixture_setup", "pytest_fixture_post_finalizer"),
 )
 # Their hooks leave the verdict on a plain test alone.
-_KNOWN_PLUGINS = {"_pytest", "_hypothesis_pytestplugin", "faultlab"}
+_KNOWN_PLUGINS = ("_pytest.", "_hypothesis_pytestplugin", "faultlab.execution.", "faultlab.plugin.")
 _ARGUMENTS = pytest.StashKey[dict[str, object] | None]()
 
 
@@ -41,6 +41,8 @@ class Shortcut:
             failed = _fails(item, arguments)
             try:
                 item.session._setupstate.teardown_exact(following)  # Earlier tests' fixtures.
+            except KeyboardInterrupt:
+                raise
             except BaseException:
                 failed = True
         return failed or Hang.count != hangs
@@ -52,7 +54,9 @@ def _fails(item: pytest.Function, arguments: dict[str, object]) -> bool:
             warnings.warn(pytest.PytestReturnNotNoneWarning(item.nodeid), stacklevel=1)
     except (pytest.skip.Exception, pytest.xfail.Exception, unittest.SkipTest):
         return False
-    except BaseException:  # Workers get no Ctrl-C.
+    except KeyboardInterrupt:
+        raise
+    except BaseException:
         return True
     return False
 
@@ -66,7 +70,7 @@ def _plain_arguments(item: pytest.Function) -> dict[str, object] | None:
         type(item) is pytest.Function
         and item.cls is None
         and all(mark.name == "parametrize" for mark in item.iter_markers())
-        and all(hook.function.__module__.partition(".")[0] in _KNOWN_PLUGINS for hook in hooks)
+        and all(hook.function.__module__.startswith(_KNOWN_PLUGINS) for hook in hooks)
         and all(
             name in parameters and fixtures[name][-1].func is get_direct_param_fixture_func
             for name in item.fixturenames
