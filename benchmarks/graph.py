@@ -32,14 +32,14 @@ def measure() -> list[tuple[str, str, str]]:
     plain, shared = side_by_side()
     tenth, two, one = (
         cost(f"{COMMAND} --cases {cases} --jobs {jobs}", poll=0.5)
-        for cases, jobs in ((100_000, 2), (1_000_000, 2), (1_000_000, 1))
+        for cases, jobs in ((100_000, 2), (1_000_000, 2), (100_000, 1))
     )
     growth = f"{tenth.seconds:.0f} s, so {two.seconds / tenth.seconds:.1f}x for 10x the cases"
     return [
         ("graph: faster than running each of 1,024 variants", f"{plain / shared:.0f}x", "100x"),
         ("graph: plain runs a case", f"{1024 * shared / plain:.1f}", "10, toward 2"),
         ("graph: 1,024 variants on 1,000,000 cases", f"{two.seconds:.0f} s", "600 s"),
-        ("graph: two cores against one", f"{one.seconds / two.seconds:.2f}x", "1.7x"),
+        ("graph: two cores against one, on 100,000", f"{one.seconds / tenth.seconds:.2f}x", "1.7x"),
         ("graph: its peak memory, with workers", f"{two.megabytes:.0f} MB", "500 MB"),
         ("graph: on 100,000 cases", growth, "linear"),
     ]
