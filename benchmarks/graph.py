@@ -8,7 +8,7 @@ from benchmarks.command import cost
 from faultlab.execution.judge import Judge, members
 from faultlab.execution.outcome import pack
 
-CASES = 300
+WARM_UP, CASES = 5, 200
 COMMAND = "graph interceptor --faults hoppa"
 
 
@@ -18,12 +18,12 @@ def side_by_side() -> tuple[float, float]:
     bits = [subject.bits([fault]) for fault in subject.select("hoppa")]
     judge = Judge(subject, [sum(bits[n] for n in members(node)) for node in range(1024)])
     seconds = {judge.plain_leaves: 0.0, judge.shared_leaves: 0.0}
-    for number, case in enumerate(islice(subject.cases(), CASES + 1)):
+    for number, case in enumerate(islice(subject.cases(), WARM_UP + CASES)):
         for leaves in seconds:
             start = time.process_time()
             leaves(pack(case), judge.everyone)
-            # The first case pays for building the variants.
-            seconds[leaves] += (time.process_time() - start) * (number > 0)
+            # The first cases pay for building the variants.
+            seconds[leaves] += (time.process_time() - start) * (number >= WARM_UP)
     plain, shared = seconds.values()
     return plain, shared
 

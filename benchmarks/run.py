@@ -13,7 +13,8 @@ from faultlab.experiments.replicate import Trial, debug
 from faultlab.methods.registry import find_method
 
 CASES = 20_000
-# No usage case exposes these two, so the engine runs one variant throughout, like the bare loop.
+# These cases expose neither, so the engine runs one variant throughout, like the bare loop. The
+# first changes last digits, so the oracle's rule has work to do, as in a real run.
 UNSEEN = ["satellite/5", "satellite/37"]
 
 
@@ -36,7 +37,8 @@ def overhead() -> float:
         loop()
         return time.process_time() - start
 
-    return median(seconds(engine) / seconds(bare) for _ in range(7))
+    engines, bares = zip(*((seconds(engine), seconds(bare)) for _ in range(9)), strict=True)
+    return min(engines) / min(bares)
 
 
 def measure() -> list[tuple[str, str, str]]:

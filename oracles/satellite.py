@@ -66,7 +66,7 @@ def agree(case: Mapping[str, Any], expected: Track, actual: Any) -> bool:
             return False
     except (AttributeError, TypeError, ValueError, OverflowError):
         return False
-    if _same_heading(expected.azimuth, actual.azimuth) and expected.crossings == actual.crossings:
+    if _same_heading(expected.azimuth, actual.azimuth) and _all_but_equal(expected, actual):
         return True
     circle = Circle(_vector(case["centre"]), case["angle"])
     return any(
@@ -74,6 +74,13 @@ def agree(case: Mapping[str, Any], expected: Track, actual: Any) -> bool:
         and _same_crossings(arc, circle, reading, actual)
         for arc, reading in _readings(case, circle, expected)
     )
+
+
+def _all_but_equal(expected: Track, actual: Track) -> bool:
+    """A quick test for crossings that differ by rounding alone, far less than the accuracy."""
+    if len(expected.crossings) != len(actual.crossings):
+        return False
+    return max(map(math.dist, expected.crossings, actual.crossings), default=0) <= ACCURACY / 2
 
 
 def _is_point(point: Sequence[float]) -> bool:

@@ -57,22 +57,31 @@ class Assembly:
             part.code[present] = text.compile(steps=self.steps, flags=self.flags)
         return part.code[present]
 
-    def run(self, part: Part, present: int, namespace: dict[str, Any]) -> None:
-        """Add one part's definitions to `namespace`."""
+    def run(
+        self, part: Part, present: int, namespace: dict[str, Any], *, lasting: bool = False
+    ) -> None:
+        """Add one part's definitions to `namespace`; `lasting` ones get code of their own."""
         record = self._records[part.start]
         if record and part.start in self._classes:
             namespace[record] = self._classes[part.start]
             return
-        exec(self.code(part, present), namespace)
+        code = self.code(part, present)
+        exec(own_copy(code) if lasting else code, namespace)
         if record:
             self._classes[part.start] = namespace[record]
 
-    def namespace(self, present: int) -> dict[str, Any]:
+    def namespace(self, present: int, *, lasting: bool = False) -> dict[str, Any]:
         """The globals of the variant with these faults present."""
         with new_module(self.name, self.file) as module:
             for part in self.parts:
-                self.run(part, present, vars(module))
+                self.run(part, present, vars(module), lasting=lasting)
         return vars(module)
+
+
+def own_copy(code: CodeType) -> CodeType:
+    """Python tunes a code object to one set of globals, so variants that share it run slowly."""
+    inner = (own_copy(each) if isinstance(each, CodeType) else each for each in code.co_consts)
+    return code.replace(co_consts=tuple(inner))
 
 
 def _boundaries(text: str, edits: Sequence[Edit]) -> list[int]:

@@ -53,14 +53,13 @@ class Judge:
         The correct program runs once for all of them, unless its outcome is given as `expected`.
         Raises InvalidCase if it cannot run the case.
         """
+        # The commonest job of all, one variant that passes, needs none of the bookkeeping.
+        if self.everyone == 1 and not (expected or self._share) and self._runs_to_race > 0:
+            self._runs_to_race -= 2
+            if self._plain.surely_passes(case, self._all[0]):
+                return 0
         among = self.everyone if among is None else among
         packed = pack(case)
-        if among == 1 and not self._share and self._runs_to_race > 0:
-            # The commonest job of all, one variant run plainly, needs none of the bookkeeping.
-            self._runs_to_race -= 2
-            expected = expected or self._plain.expected(packed)
-            actual = self._plain.outcome(packed, self._all[0])
-            return 0 if agree(self.subject, case, expected, actual) else 1
         leaves = self.leaves(packed, among if expected else among | self.correct)
         expected = expected or require_valid(outcome_in(leaves, self.correct))
         return (

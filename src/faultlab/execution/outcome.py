@@ -3,7 +3,6 @@
 import pickle
 import sys
 from collections.abc import Callable, Hashable
-from contextlib import suppress
 from typing import Any, Literal, NamedTuple
 
 from faultlab.corpus.budget import Hang
@@ -80,15 +79,20 @@ def agree(program: Program, case: Case, expected: Outcome, actual: Outcome) -> b
         return False
     if actual.kind != "result":
         return True
-    if equal(actual.value, expected.value):
-        return True
-    rule = getattr(program.oracle, "agree", None)
     right, given = expected.value, actual.value
-    # A faulty result may have any shape at all.
-    with suppress(Exception):
+    return equal(given, right) or results_agree(program, case, right, given)
+
+
+def results_agree(program: Program, case: Case, right: Any, given: Any) -> bool:
+    """The same for two results that `==` tells apart. The faulty one may have any shape at all."""
+    rule = getattr(program.oracle, "agree", None)
+    try:
         right, given = recast(program, right), recast(program, given)
-        if same(given, right):
+        if rule and rule(case, right, given):
             return True
-    with suppress(Exception):
-        return bool(rule and rule(case, right, given))
-    return False
+    except Exception:
+        pass
+    try:
+        return same(given, right)
+    except Exception:
+        return False

@@ -1,14 +1,18 @@
 """Plain runs of any variant of one subject."""
 
 import decimal
+import marshal
+import sys
 from collections.abc import Callable
 from functools import lru_cache, partial
 
 from faultlab.corpus.fault import Case
+from faultlab.corpus.modules import SINK
 from faultlab.corpus.seeded import SeededProgram
 from faultlab.corpus.state import may_hold_state
 from faultlab.errors import FaultlabError
-from faultlab.execution.outcome import Entry, Outcome, agree, execute, pack
+from faultlab.execution import backstop
+from faultlab.execution.outcome import RAISED, Entry, Outcome, agree, execute, pack, results_agree
 
 _KEPT = 1_100
 
@@ -26,6 +30,7 @@ class Variants:
         texts = (subject.variant_source(subject.ids(bits)).text for bits in {0, everything})
         self.stateful = any(map(may_hold_state, texts))
         self._entries: dict[int, Entry] = {}
+        self._tried: set[int] = set()
 
     def outcome(self, packed: bytes, present: int) -> Outcome:
         """What one variant does with a packed case."""
@@ -38,13 +43,40 @@ class Variants:
 
     def _first_call(self, present: int, /, **case: object) -> object:
         """Module-level code is the variant's too, so it runs, and may crash, inside the call."""
-        entry = self.subject.assembly.namespace(present)[self.subject.entry]
+        # Most variants that a repair tries run only once, so one is kept from its second run.
         # A program with state starts anew each time, so that no case affects another.
-        if not self.stateful:
-            if len(self._entries) >= _KEPT:
-                self._entries.clear()
+        lasting = present in self._tried and not self.stateful
+        if len(self._tried) >= _KEPT:
+            self._tried.clear()
+            self._entries.clear()
+        self._tried.add(present)
+        entry = self.subject.assembly.namespace(present, lasting=lasting)[self.subject.entry]
+        if lasting:
             self._entries[present] = entry
         return entry(**case)
+
+    def surely_passes(self, case: Case, present: int) -> bool:
+        """The hot path of a run: both programs in one step, on a case of plain JSON values.
+
+        False is no verdict. Anything but two results that agree is left to `outcome`.
+        """
+        correct, variant = self._entries.get(0), self._entries.get(present)
+        if not (correct and variant):
+            return False
+        packed, streams = marshal.dumps(case), (sys.stdout, sys.stderr)
+        try:
+            sys.stdout = sys.stderr = SINK
+            backstop.enter((packed, present))
+            right, given = correct(**marshal.loads(packed)), variant(**marshal.loads(packed))
+            if (given == right) is True:
+                return True
+        except RAISED:
+            return False
+        finally:
+            backstop.leave()
+            sys.stdout, sys.stderr = streams
+        lazy = hasattr(right, "__next__") or hasattr(given, "__next__")
+        return not lazy and results_agree(self.subject, case, right, given)
 
     def expected(self, packed: bytes) -> Outcome:
         """What the correct program does with a packed case, which must be valid."""

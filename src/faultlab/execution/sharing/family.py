@@ -17,6 +17,7 @@ import pickle
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
+from faultlab.corpus.assembly import own_copy
 from faultlab.corpus.modules import new_module
 from faultlab.corpus.seeded import SeededProgram
 from faultlab.execution import backstop
@@ -111,7 +112,7 @@ class Family:
         with new_module(assembly.name, assembly.file) as module:
             namespace = vars(module)
             for part in assembly.parts:
-                assembly.run(part, present, namespace)
+                assembly.run(part, present, namespace, lasting=True)
                 if not (function := by_start.get(part.start)):
                     continue
                 name = function.name
@@ -145,7 +146,7 @@ class Family:
         for constant in function.constants:
             self.subject.assembly.run(constant, present, own)
         defined: dict[str, Entry] = {}
-        exec(self.subject.assembly.code(function.part, present), own, defined)
+        exec(own_copy(self.subject.assembly.code(function.part, present)), own, defined)
         return defined[function.name]
 
     def _deciding(self, versions: list[_Version]) -> Callable[..., Any]:
