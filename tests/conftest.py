@@ -1,5 +1,7 @@
 import json
+import pickle
 import shutil
+import threading
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,6 +9,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from faultlab.cli import main
+from faultlab.execution import workers
 
 settings.register_profile(
     "seeded",
@@ -16,6 +19,32 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+class InProcess:
+    """Stands in for a supervised worker. The work still travels by pickle."""
+
+    lock = threading.Lock()
+
+    def __init__(self, job, seconds):
+        self.work = pickle.loads(job)
+
+    def run(self, unit):
+        with self.lock:
+            return pickle.loads(pickle.dumps(self.work(unit)))
+
+    def close(self):
+        pass
+
+
+@pytest.fixture(autouse=True)
+def workers_in_process(request, monkeypatch):
+    """Starting a worker costs more than most tests do, so only marked tests get real ones.
+
+    Fixtures of a wider scope are set up before this one, and get real workers too.
+    """
+    if not request.node.get_closest_marker("real_workers"):
+        monkeypatch.setattr(workers, "Supervisor", InProcess)
 
 
 @dataclass

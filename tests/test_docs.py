@@ -20,6 +20,12 @@ def steps(page):
     return [block for block in blocks if block[1] or block[0] in ("console", "python")]
 
 
+def with_workers(page):
+    """A mutation study opens a pytest session, which needs a process of its own."""
+    marks = [pytest.mark.real_workers] * ("$ faultlab mutate" in page.read_text("utf-8"))
+    return pytest.param(page, marks=marks, id=page.name)
+
+
 def words(text):
     """Output without its layout, and without the timings that pytest prints."""
     return " ".join(re.sub(r" in [\d.]+s|[-=]{3,}", " ", text).split())
@@ -40,7 +46,7 @@ def run_session(session, cli):
             assert words(line.strip(".")) in words(printed), f"{command}\n{printed}"
 
 
-@pytest.mark.parametrize("page", list(filter(steps, PAGES)), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(map(with_workers, filter(steps, PAGES))))
 def test_examples_run_and_print_what_the_page_shows(page, cli):
     shutil.copytree(ROOT / "examples", "examples")
     for language, title, text in steps(page):

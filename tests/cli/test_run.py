@@ -29,6 +29,7 @@ def stored(tmp_path_factory):
     return path, faultlab.run("satellite", cases=300, replicates=4, jobs=1, out=path)
 
 
+@pytest.mark.real_workers
 def test_results_do_not_depend_on_the_number_of_jobs(stored):
     two = faultlab.run("satellite", cases=300, replicates=4, jobs=2)
     assert (found(two), two.faults, two.stages) == (

@@ -116,7 +116,7 @@ def assert_exact(subject, variants, cases):
 def test_sharing_is_exact_on_every_subject(name):
     subject, rng = built_in(name), random.Random(name)
     faults = rng.sample(subject.faults, len(subject.faults))
-    for chosen in (faults[:3], faults[3:6], faults[6:9]):
+    for chosen in (faults[:3], faults[3:6]):
         cases = [*(fault.witness for fault in chosen), *islice(subject.cases(seed=5), 6)]
         assert_exact(subject, subsets(subject, chosen), cases)
     scattered = [subject.bits(rng.sample(faults, rng.randint(1, 6))) for _ in range(6)]

@@ -11,6 +11,8 @@ from faultlab import FaultlabError
 from faultlab.execution import backstop, cluster, supervisor
 from faultlab.execution.workers import in_worker, spread
 
+pytestmark = pytest.mark.real_workers
+
 SOURCE = """
     import os, time
 

@@ -98,6 +98,7 @@ def test_a_callables_digest_follows_its_code_and_data(post):
     assert digests() == digests()
 
 
+@pytest.mark.real_workers
 def test_a_method_that_never_returns_is_stopped_even_if_it_calls_others(post, monkeypatch):
     def greedy(subject, rng):
         yield {"grams": 1}

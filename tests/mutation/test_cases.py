@@ -81,6 +81,7 @@ def test_both_matrices_and_the_dominator_score_are_those_of_brute_force(here, pa
     assert {m.status for m in study.mutants} == {"killed", "survived", "no-coverage"}
 
 
+@pytest.mark.real_workers
 def test_an_unruly_mutant_costs_that_mutant_only(cli, monkeypatch):
     files = {
         "subjects/unruly.py": UNRULY,

@@ -72,6 +72,7 @@ def failures(text):
     return count
 
 
+@pytest.mark.real_workers
 def test_a_study_with_memory_is_that_of_brute_force(shapes):
     reach = memory.rememberable(shapes, [TESTS.encode()])
     assert (reach["cost"], "down" in reach) == ({"cost", "squared"}, False)

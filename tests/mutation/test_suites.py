@@ -15,6 +15,8 @@ import faultlab
 from faultlab.execution import backstop
 from faultlab.files import write_tree
 
+pytestmark = pytest.mark.real_workers
+
 
 def by_change(study, line):
     [mutant] = [m for m in study.mutants if m.diff.split("\n")[-1][1:].strip() == line]

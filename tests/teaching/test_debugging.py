@@ -15,6 +15,8 @@ from faultlab.teaching import checker
 from faultlab.teaching.log import first_line, given_faults, read_log
 from faultlab.teaching.testset import build_tests
 
+pytestmark = pytest.mark.real_workers
+
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 FORMAT_1 = FIXTURES / "teaching" / "format-1.jsonl"
 TAX = faultlab.load("tax")

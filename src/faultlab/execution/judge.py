@@ -15,6 +15,8 @@ from faultlab.execution.variants import require_valid, variants_of
 # From this many variants, sharing is used without a race: a plain trial would cost too much.
 _CROWD = 64
 _RACE_CASES = 8
+# Sharing must win clearly, since plain runs have a quicker path outside the race.
+_HANDICAP = 0.7
 # A race follows this many plain runs, so that short jobs never pay for setting sharing up.
 _RUNS_BEFORE_RACE = 400
 
@@ -103,7 +105,8 @@ class Judge:
         leaves = self.plain_leaves(packed, among)
         self._race.append((middle - start, perf_counter() - middle))
         if len(self._race) == _RACE_CASES:
-            self._share = 2 * sum(shared < plain for shared, plain in self._race) > _RACE_CASES
+            wins = sum(shared < _HANDICAP * plain for shared, plain in self._race)
+            self._share = 2 * wins > _RACE_CASES
             self._race.clear()
             self._runs_to_race = self._interval = 3 * self._interval
         return leaves

@@ -138,7 +138,7 @@ def discovery_figures(
         axes.legend(loc="lower right")
 
     def draw_each(canvas: "Canvas") -> None:
-        panels = canvas.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).flatten()
+        panels = plots.panels(canvas, len(shown))
         for axes, fault, curve in zip(panels, shown, curves, strict=False):
             axes.fill_between(grid, 100 * curve, step="post", color=plots.SKY, alpha=0.3, lw=0)
             axes.step(grid, 100 * curve, where="post", color=plots.BLUE)
@@ -150,8 +150,7 @@ def discovery_figures(
         canvas.supylabel("Found (% of replicates)", fontsize=11)
 
     shown = ranked[:_MOST_PANELS]
-    columns = min(len(shown), 5)
-    rows = math.ceil(len(shown) / columns)
+    rows = math.ceil(len(shown) / plots.PANEL_COLUMNS)
     return [
         Figure("discoveries", "Faults discovered as testing goes on.", draw_total),
         Figure(

@@ -38,13 +38,15 @@ _STYLE: dict[Any, Any] = {
 
 
 def panels(canvas: "Canvas", count: int) -> list["Axes"]:
-    """Small plots with shared axes, five to a row."""
+    """Small plots, five to a row. Give all the same limits: shared axes are slow to draw."""
     columns = min(count, PANEL_COLUMNS)
-    grid = canvas.subplots(-(-count // columns), columns, sharex=True, sharey=True, squeeze=False)
+    grid = canvas.subplots(-(-count // columns), columns, squeeze=False)
     every = list(grid.flatten())
     for place, axes in enumerate(every):
         axes.set_visible(place < count)
-        axes.tick_params(labelsize=9, labelbottom=place + columns >= count)
+        axes.tick_params(
+            labelsize=9, labelbottom=place + columns >= count, labelleft=place % columns == 0
+        )
     return every[:count]
 
 
