@@ -1,6 +1,8 @@
 import csv
+import enum
 import io
 
+import numpy as np
 import pytest
 from rich.console import Console
 
@@ -67,3 +69,8 @@ def test_a_percentage_never_rounds_to_none_or_all():
 
 def test_json_is_strict():
     assert to_json({"a": (float("inf"), "é")}) == '{"a": [null, "\\u00e9"]}'
+
+
+def test_json_takes_enums_arrays_and_anything_else():
+    colour = enum.Enum("Colour", {"RED": "red"}).RED
+    assert to_json([colour, np.arange(2), 1j]) == '["red", [0, 1], "1j"]'

@@ -47,6 +47,16 @@ def test_show_gives_patch_sources_witness_and_both_outcomes(cli, parcel):
     assert cli("show", "tax").refused("write it as in tax/1")
 
 
+def test_show_gives_a_dataclass_field_by_field(cli, tmp_path):
+    source = "from dataclasses import dataclass\n@dataclass\nclass Sum:\n    total: int\n"
+    toy(tmp_path, source + "def main(x):\n    return Sum(x)\n", ("Sum(x)", "Sum(-x)"))
+    both = cli("show", "toy/1", "--corpus", tmp_path, "--json").json["contrast"]
+    assert (both["correct"]["fields"], both["faulty"]["fields"]) == (
+        {"total": "1"},
+        {"total": "-1"},
+    )
+
+
 def test_a_new_corpus_passes_its_check_and_is_never_overwritten(cli):
     assert "faultlab run fare --corpus fare" in cli("new", "fare").out
     assert "Check passed" in cli("check", "--corpus", "fare", "--cases", 10, "--jobs", 1).out

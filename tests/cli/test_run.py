@@ -263,3 +263,23 @@ def test_a_format_1_file_still_opens(cli):
     ]
     assert [d["case"] for d in run["discoveries"] if "parcel/1" in d["faults"]] == express
     assert cli("replay", file, "--corpus", FIXTURES / "corpus", "--json").json["contrast"]["fails"]
+
+
+def test_replay_takes_any_method_of_a_subject(cli, parcel):
+    Path("one.jsonl").write_text('{"grams": 1000}\n')
+    command = ("replay", "parcel", "--corpus", parcel, "--method", "one.jsonl", "--case")
+    both = cli(*command, 1, "--json").json["contrast"]
+    assert (both["correct"]["value"], both["faulty"]["value"]) == (400, 450)
+    assert cli(*command, 2).refused("ends before case 2")
+
+
+def test_an_unfinished_run_is_resumed_only_by_the_version_that_began_it(tmp_path):
+    path = tmp_path / "run.sqlite"
+    store.begin(path, store.Record("run", {}, {}, {}, 2, version="0.0.1"), overwrite=False)
+    with pytest.raises(faultlab.FaultlabError, match=r"begun by faultlab 0\.0\.1"):
+        store.begin(path, store.Record("run", {}, {}, {}, 2), overwrite=False)
+
+
+def test_other_faults_are_named_briefly(cli, stored):
+    refusal = cli("run", "satellite", *SMALL, "--faults", "1,2", "--out", stored[0])
+    assert refusal.refused("(39 in all), not satellite/1,satellite/2")

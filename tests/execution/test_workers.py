@@ -2,7 +2,10 @@ import os
 import socket
 import subprocess
 import sys
+from types import SimpleNamespace
 
+import cloudpickle
+import psutil
 import pytest
 from corpora import toy
 
@@ -10,6 +13,7 @@ import faultlab
 from faultlab import FaultlabError
 from faultlab.execution import backstop, cluster, supervisor
 from faultlab.execution.workers import in_worker, spread
+from faultlab.report.run import run_document
 
 pytestmark = pytest.mark.real_workers
 
@@ -42,6 +46,9 @@ def test_a_call_that_blocks_dies_or_swells_costs_that_call_only(tmp_path, monkey
         (3, ("toy/2",), "crash"),
         (4, ("toy/3",), "crash"),
     ]
+    assert (
+        "backstop, not the step budget, stopped 1 failing case" in run_document(run).blocks[0].text
+    )
 
 
 def test_a_worker_killed_from_outside_is_not_held_against_the_call(tmp_path):
@@ -134,6 +141,24 @@ def test_a_cluster_gives_local_results_without_a_shared_disk_and_survives_a_kill
     )
     with pytest.raises(FaultlabError, match="case 1"):
         faultlab.run(subject, method=lambda subject, rng: [{"y": 1}], scheduler=address)
+
+
+def test_a_cluster_thread_keeps_one_process_for_each_job():
+    def refuse(unit):
+        raise FaultlabError(f"no {unit}")
+
+    pid, refusal = cloudpickle.dumps(lambda unit: os.getpid()), cloudpickle.dumps(refuse)
+    first, second = (cluster._run(pid, 10, unit)[1] for unit in range(2))
+    assert first == second != os.getpid()
+    assert str(cluster._run(refusal, 10, 7)[2]) == "no 7"
+    assert not psutil.pid_exists(first)
+    cluster._local.supervisor.close()
+
+
+def test_a_cluster_worker_with_another_version_is_refused():
+    client = SimpleNamespace(run=lambda ask, on_error: {"here": ask(), "there": "0.0.1"})
+    with pytest.raises(FaultlabError, match=r"at there has faultlab 0\.0\.1"):
+        cluster._require_same_faultlab(client)
 
 
 def test_an_unreachable_scheduler_gets_a_clear_message(cli, monkeypatch):
