@@ -30,9 +30,9 @@ def side_by_side() -> tuple[float, float]:
 
 def measure() -> list[tuple[str, str, str]]:
     plain, shared = side_by_side()
-    tenth, two, one = (
+    tenth, one, two = (
         cost(f"{COMMAND} --cases {cases} --jobs {jobs}", poll=0.5)
-        for cases, jobs in ((100_000, 2), (1_000_000, 2), (100_000, 1))
+        for cases, jobs in ((100_000, 2), (100_000, 1), (1_000_000, 2))
     )
     growth = f"{tenth.seconds:.0f} s, so {two.seconds / tenth.seconds:.1f}x for 10x the cases"
     return [

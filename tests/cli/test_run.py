@@ -283,3 +283,16 @@ def test_an_unfinished_run_is_resumed_only_by_the_version_that_began_it(tmp_path
 def test_other_faults_are_named_briefly(cli, stored):
     refusal = cli("run", "satellite", *SMALL, "--faults", "1,2", "--out", stored[0])
     assert refusal.refused("(39 in all), not satellite/1,satellite/2")
+
+
+def test_format_1_files_of_the_other_experiments_still_open(cli):
+    compared, graph, study = (
+        cli("report", FIXTURES / "format-1" / f"{name}.sqlite", "--json").json
+        for name in ("compare", "graph", "mutate")
+    )
+    cases = islice(faultlab.load("parcel", corpus=FIXTURES / "corpus").cases(seed=1), 2000)
+    express = [number for number, case in enumerate(cases, 1) if case["express"]]
+    assert compared["methods"][0]["faults"][0]["times"][0] == express[0]
+    failures = {tuple(node["present"]): node["failures"] for node in graph["nodes"]}
+    assert failures["parcel/1",] == len(express)
+    assert study["faults"][0]["found_by"] == [f"case-{n}" for n in express if n <= 20] != []
