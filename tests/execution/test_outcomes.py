@@ -134,6 +134,7 @@ def test_the_oracles_rule_decides_and_may_choke_on_a_faulty_result(tmp_path):
         ("T = ([],)", True),
         ("a, b = [], []", True),
         ("T = iter('ab')", True),
+        ("if __name__ != '__main__':\n SEEN = []", True),
         ("for n in 'ab': pass", True),
         ("N = 0\ndef f():\n global N", True),
         ("def f(x=[]): pass", True),

@@ -1,7 +1,5 @@
 """Variants put together from cached parts, in microseconds where compiling takes milliseconds."""
 
-import __future__
-
 import ast
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -10,6 +8,7 @@ from typing import Any
 
 from faultlab.corpus.modules import SourceFile, new_module
 from faultlab.corpus.patch import Edit, compose, split_lines
+from faultlab.corpus.statements import first_line
 
 
 @dataclass
@@ -41,7 +40,7 @@ class Assembly:
         self.file = source.file
         self.steps = steps
         edits = [(1 << index, edit) for index, fault in enumerate(faults) for edit in fault]
-        self.flags = source.compile().co_flags & __future__.annotations.compiler_flag
+        self.flags = source.future_flags()
         lines = split_lines(source.text)
         self.parts = _split(lines, _boundaries(source.text, [edit for _, edit in edits]), edits)
         if not all(map(_stands_alone, self.parts)):
@@ -88,7 +87,7 @@ def _boundaries(text: str, edits: Sequence[Edit]) -> list[int]:
     """The lines at which a top-level statement starts and which no edit reaches across."""
     starts, end = [0], 0
     for statement in ast.parse(text).body:
-        first = min(node.lineno for node in [statement, *getattr(statement, "decorator_list", ())])
+        first = first_line(statement)
         if 0 < end < first and not any(edit.start < first - 1 < edit.stop for edit in edits):
             starts.append(first - 1)
         end = statement.end_lineno or first

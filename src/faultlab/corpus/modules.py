@@ -1,5 +1,7 @@
 """Source text as modules, compiled without the import system so that workers need no files."""
 
+import __future__
+
 import ast
 import io
 import linecache
@@ -41,6 +43,10 @@ class SourceFile:
             budgeted(tree, steps)
         code: CodeType = compile(tree, self.file, "exec", flags, dont_inherit=True)
         return code
+
+    def future_flags(self) -> int:
+        """The `flags` under which a part of the text compiles as it does within the whole."""
+        return self.compile().co_flags & __future__.annotations.compiler_flag
 
     def load(self, name: str, *, steps: int | None = None) -> ModuleType:
         """Run the text as a new module, which tracebacks and debuggers can show."""

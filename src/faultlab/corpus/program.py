@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import redirect_stderr
 from dataclasses import dataclass, field, fields
 from functools import cached_property
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -27,6 +28,11 @@ class Program:
 
     def __getstate__(self) -> dict[str, Any]:
         return {item.name: getattr(self, item.name) for item in fields(self)}
+
+    @property
+    def corpus(self) -> Path:
+        """The folder of the corpus that it was read from."""
+        return Path(self.source.file).parents[1]
 
     def without_faults(self) -> "Program":
         """The program alone, holding no fault and no witness."""

@@ -3,6 +3,8 @@
 import ast
 from collections.abc import Iterator
 
+from faultlab.corpus.statements import is_main_guard
+
 _READ_METHODS = {"get", "items", "keys", "values", "index", "count"}
 _READ_FUNCTIONS = {"len", "sorted", "tuple", "frozenset", "min", "max", "sum", "enumerate", "zip"}
 _CONSTANT_MAKERS = {
@@ -61,7 +63,7 @@ def _module_level(body: list[ast.stmt]) -> Iterator[ast.stmt]:
     for statement in body:
         if isinstance(statement, ast.ClassDef):
             yield from _module_level(statement.body)
-        elif not (isinstance(statement, ast.If) and "__main__" in ast.unparse(statement.test)):
+        elif not is_main_guard(statement):
             yield statement
 
 

@@ -85,7 +85,7 @@ def catalogue(
     """
     require_at_least(1, cases=cases, jobs=jobs)
     loaded = as_subject(subject, corpus)
-    file = Path(loaded.source.file).parents[1] / "faults" / loaded.name / "rates.json"
+    file = loaded.corpus / "faults" / loaded.name / "rates.json"
     if save:
         require_writable(file)
     saved = None if cases else _saved(file, loaded)

@@ -4,7 +4,6 @@ import json
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
 from faultlab.corpus.fault import Fault
@@ -95,4 +94,4 @@ def labels(faults: Sequence[Fault]) -> list[FaultLabel]:
 
 def corpus_of(program: Program) -> str | None:
     """The folder of a user's corpus, for a record's context; None for the built-in one."""
-    return None if program.built_in else str(Path(program.source.file).parents[1])
+    return None if program.built_in else str(program.corpus)

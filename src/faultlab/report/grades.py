@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from faultlab.report.document import Block, Cell, Code, Document, Heading, Sheet, Table, Text
 from faultlab.report.feedback import feedback_text, points, verb
-from faultlab.report.wording import count, percent, provenance
+from faultlab.report.wording import count, fault_number, percent, provenance
 from faultlab.teaching.grades import Grades, StudentGrade
 from faultlab.teaching.handout import Handout
 
@@ -47,7 +47,7 @@ def _class_table(grades: Grades) -> Table:
 
 
 def _missed(student: StudentGrade) -> str:
-    return ", ".join(fault.id.rpartition("/")[2] for fault in student.faults if not fault.earned)
+    return ", ".join(fault_number(fault.id) for fault in student.faults if not fault.earned)
 
 
 def _notes(grades: Grades) -> Iterator[Block]:

@@ -66,7 +66,7 @@ def _head(built: CaseSet, subject: Subject, module: str, file: Path) -> str:
     run, corpus, hint = f"return {call}", "", ""
     if not subject.built_in:
         imports.append("from pathlib import Path")
-        folder = _relative(Path(subject.source.file).parents[1], file.absolute().parent)
+        folder = _relative(subject.corpus, file.absolute().parent)
         corpus = f", corpus=Path(__file__).parent / {json.dumps(folder, ensure_ascii=False)}"
         hint = "\nRun it with: pytest --faults-corpus=DIR, where DIR is the folder of the corpus."
         run = f'result = {call}\n    return list(result) if hasattr(result, "__next__") else result'

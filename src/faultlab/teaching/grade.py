@@ -4,7 +4,6 @@ import os
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from pathlib import Path
 
 from faultlab.corpus.seeded import Selection
 from faultlab.errors import FaultlabError, require_at_least
@@ -103,7 +102,7 @@ def _grade_tests(
     limits: Limits,
     jobs: int | None,
 ) -> Iterator[StudentGrade]:
-    corpus = None if subject.built_in else Path(subject.source.file).parents[1]
+    corpus = None if subject.built_in else subject.corpus
     marker = Marker(subject.name, tuple(points), corpus, limits, threading.Event())
     threads = ThreadPoolExecutor(jobs or core_count())
     try:

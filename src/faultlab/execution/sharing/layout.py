@@ -6,10 +6,10 @@ from functools import cached_property, lru_cache
 
 from faultlab.corpus.assembly import Part
 from faultlab.corpus.seeded import SeededProgram
+from faultlab.corpus.statements import is_main_guard
 from faultlab.execution.sharing.soundness import (
     at_import,
     bound_names,
-    is_main_guard,
     names_in,
     obstacle,
 )

@@ -4,6 +4,7 @@ import ast
 from collections import Counter
 
 from faultlab.corpus.state import may_hold_state
+from faultlab.corpus.statements import is_main_guard
 
 _PURE_MODULES = {
     *("__future__", "abc", "bisect", "cmath", "collections", "copy", "dataclasses", "enum"),
@@ -34,15 +35,6 @@ def obstacle(text: str) -> str | None:
     if any(names_in(call.func) & functions or _passes(call, functions) for call in calls):
         return "it calls its own functions at import"
     return None
-
-
-def is_main_guard(statement: ast.stmt) -> bool:
-    """Whether this is `if __name__ == "__main__":`, which never runs here."""
-    return (
-        isinstance(statement, ast.If)
-        and ast.unparse(statement.test) == "__name__ == '__main__'"
-        and not statement.orelse
-    )
 
 
 def bound_names(statement: ast.stmt) -> set[str]:

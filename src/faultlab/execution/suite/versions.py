@@ -1,7 +1,5 @@
 """Versions of a subject's source, compiled one top-level statement at a time."""
 
-import __future__
-
 import ast
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,6 +8,7 @@ from types import CodeType
 from faultlab.corpus.budget import budgeted
 from faultlab.corpus.patch import split_lines
 from faultlab.corpus.program import Program
+from faultlab.corpus.statements import first_line
 
 # A set among the subject's globals, to which the probes in its code add names.
 REACHED = "__reached__"
@@ -50,7 +49,7 @@ class Versions:
     def __init__(self, program: Program) -> None:
         self.program = program
         self.statements = ast.parse(program.source.text).body
-        self._flags = program.source.compile().co_flags & __future__.annotations.compiler_flag
+        self._flags = program.source.future_flags()
         self._texts = _texts(program.source.text, self.statements)
         self._by_text = dict(zip(self._texts, self.statements, strict=True))
         spare = ast.parse(program.source.text).body
@@ -116,7 +115,7 @@ class Versions:
 def _texts(text: str, statements: Sequence[ast.stmt]) -> list[tuple[object, ...]]:
     """A key for each statement, which is equal only for statements that read alike."""
     lines = split_lines(text)
-    starts = (min(n.lineno for n in [s, *getattr(s, "decorator_list", ())]) for s in statements)
+    starts = map(first_line, statements)
     return [
         (statement.col_offset, *lines[start - 1 : statement.end_lineno])
         for start, statement in zip(starts, statements, strict=True)

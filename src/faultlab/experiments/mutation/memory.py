@@ -14,8 +14,9 @@ from typing import Any
 
 from faultlab.corpus.budget import Hang
 from faultlab.corpus.seeded import SeededProgram
+from faultlab.corpus.statements import is_main_guard
 from faultlab.execution.sharing.layout import layout_of
-from faultlab.execution.sharing.soundness import is_main_guard, names_in
+from faultlab.execution.sharing.soundness import names_in
 from faultlab.execution.sharing.values import fingerprint
 
 Function = Callable[..., Any]

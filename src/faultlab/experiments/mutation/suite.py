@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from faultlab.corpus.fault import Fault
 from faultlab.corpus.seeded import SeededProgram
+from faultlab.corpus.statements import first_line
 from faultlab.errors import FaultlabError
 from faultlab.execution.backstop import SoleGuard, Stopped
 from faultlab.execution.judge import members
@@ -110,7 +111,7 @@ class SuiteBench:
         )
         line, _ = position(text, mutation.start)
         old = next(each for each in versions.statements if line <= (each.end_lineno or 0))
-        first = min(node.lineno for node in [old, *getattr(old, "decorator_list", ())])
+        first = first_line(old)
         with without_syntax_warnings():
             [new] = ast.parse(mutation.excerpt(text, first - 1, old.end_lineno or 0)).body
             return versions.build([new if each is old else each for each in versions.statements])
