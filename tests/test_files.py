@@ -1,3 +1,6 @@
+import os
+from pathlib import Path
+
 import pytest
 
 from faultlab import FaultlabError, files
@@ -25,3 +28,45 @@ def test_a_place_that_cannot_be_written_is_named(tmp_path):
         files.write_text(tmp_path, "text")
     with pytest.raises(FaultlabError, match="cannot make"):
         files.write_tree(tmp_path, {"file/inside": "text"})
+
+
+@pytest.fixture
+def small_disk(monkeypatch):
+    """A disk that fills up three bytes into a file."""
+
+    def write_bytes(path, data, whole=Path.write_bytes):
+        if whole(path, data[:3]) < len(data):
+            raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", write_bytes)
+
+
+def test_a_write_that_breaks_off_leaves_the_old_file(tmp_path, small_disk):
+    (tmp_path / "grades.csv").write_text("old")
+    with pytest.raises(FaultlabError, match="No space left"):
+        files.write_text(tmp_path / "grades.csv", "new and longer")
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"grades.csv": "old"}
+
+
+def test_a_new_folder_appears_whole_or_not_at_all(tmp_path, small_disk):
+    with pytest.raises(FaultlabError, match="No space left"):
+        files.write_tree(tmp_path / "handout", {"a": "one", "in/b": "too long"})
+    assert list(tmp_path.iterdir()) == []
+    written = files.write_tree(tmp_path / "handout", {"a": "one", "in/b": "two"})
+    assert [path.read_text() for path in written] == ["one", "two"]
+    assert [path.name for path in tmp_path.iterdir()] == ["handout"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="links, modes and pipes")
+def test_links_modes_and_pipes_outlast_a_write(tmp_path):
+    private, link, pipe = (tmp_path / name for name in ("private", "link", "pipe"))
+    private.touch(0o600)
+    link.symlink_to(private)
+    files.write_text(link, "new")
+    assert (link.is_symlink(), private.read_text()) == (True, "new")
+    assert private.stat().st_mode & 0o777 == 0o600
+    os.mkfifo(pipe)
+    reader = os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)
+    files.write_text(pipe, "through")
+    assert os.read(reader, 99) == b"through"
+    os.close(reader)

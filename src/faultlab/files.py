@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+import shutil
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -95,12 +96,44 @@ def require_writable(path: StrPath) -> None:
 
 
 def write_text(path: StrPath, text: str | bytes) -> None:
-    """Write UTF-8 with the line endings as given, or bytes as they are."""
-    data = text if isinstance(text, bytes) else text.encode("utf-8", errors="backslashreplace")
+    """Write UTF-8 with the line endings as given, or bytes as they are.
+
+    The file takes its new contents all at once, so a kill or a full disk leaves the old ones.
+    """
     try:
-        Path(path).write_bytes(data)
+        _replace(Path(path), _encoded(text))
     except OSError as error:
         raise FaultlabError(f"cannot write {path}: {error.strerror}") from None
+
+
+def _encoded(text: str | bytes) -> bytes:
+    return text if isinstance(text, bytes) else text.encode("utf-8", errors="backslashreplace")
+
+
+def _draft_of(target: Path) -> Path:
+    return target.with_name(f".faultlab-{os.urandom(6).hex()}.part")
+
+
+def _replace(file: Path, data: bytes) -> None:
+    target = Path(os.path.realpath(file))
+    # A device or a pipe cannot be replaced, and neither can a file in a read-only folder.
+    if file.exists() and not (target.is_file() and _may_replace(file, target)):
+        file.write_bytes(data)
+        return
+    draft = _draft_of(target)
+    try:
+        draft.write_bytes(data)
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _may_replace(file: Path, target: Path) -> bool:
+    """/dev/stdout may lead to a file, which the shell holds open."""
+    is_stream = file.as_posix().startswith(("/dev/std", "/dev/fd/", "/proc/"))
+    return not is_stream and os.access(target, os.W_OK) and os.access(target.parent, os.W_OK)
 
 
 def require_empty_folder(path: StrPath) -> None:
@@ -111,8 +144,10 @@ def require_empty_folder(path: StrPath) -> None:
 
 
 def write_tree(folder: StrPath, texts: Mapping[str, str | bytes]) -> list[Path]:
-    """Write texts under their relative paths, making folders as needed."""
+    """Write texts under their relative paths. Each file, and a new folder, appears whole."""
     paths = [Path(folder, name) for name in texts]
+    if texts and not os.path.lexists(folder) and _made_whole(Path(folder), texts):
+        return paths
     for path, text in zip(paths, texts.values(), strict=True):
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -120,3 +155,20 @@ def write_tree(folder: StrPath, texts: Mapping[str, str | bytes]) -> list[Path]:
             raise FaultlabError(f"cannot make {path.parent}: {error.strerror}") from None
         write_text(path, text)
     return paths
+
+
+def _made_whole(folder: Path, texts: Mapping[str, str | bytes]) -> bool:
+    """Fill a draft, and give it the folder's name. False if someone else made the folder first."""
+    draft = _draft_of(folder)
+    try:
+        for name, text in texts.items():
+            (draft / name).parent.mkdir(parents=True, exist_ok=True)
+            (draft / name).write_bytes(_encoded(text))
+        draft.rename(folder)
+    except OSError as error:
+        if folder.is_dir():
+            return False
+        raise FaultlabError(f"cannot make {folder}: {error.strerror}") from None
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+    return True
