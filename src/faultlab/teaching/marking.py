@@ -10,7 +10,6 @@ import tempfile
 import threading
 from collections import Counter
 from collections.abc import Generator, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import ExitStack, suppress
 from dataclasses import astuple, replace
 from itertools import repeat
@@ -19,7 +18,6 @@ from pathlib import Path
 from faultlab.corpus.fault import Fault
 from faultlab.errors import FaultlabError
 from faultlab.render.wording import listed
-from faultlab.runs.spread import core_count
 from faultlab.subject import Subject
 from faultlab.suites.calls import shown
 from faultlab.suites.process import OutOfTime
@@ -27,6 +25,7 @@ from faultlab.suites.results import Control, Verdict, WrongCall, function_of
 from faultlab.suites.runner import Runner
 from faultlab.suites.score import fault_score
 from faultlab.suites.settings import Limits, Suite
+from faultlab.suites.threads import Threads
 from faultlab.teaching import student_plugin
 from faultlab.teaching.downloads.submissions import Submission, contents
 from faultlab.teaching.integrity.evidence import suspect_lines
@@ -57,19 +56,14 @@ def mark_tests(
     jobs: int | None,
 ) -> Generator[tuple[int, Marks], None, None]:
     """Marks by the submissions' numbers, as they finish. Closing this ends every run under way."""
-    marker = _Marker(subject, settings)
-    threads = ThreadPoolExecutor(jobs or core_count())
-    try:
-        futures = {threads.submit(marker.mark, each): n for n, each in submissions.items()}
-        for future in as_completed(futures):
-            yield futures[future], future.result()
-    finally:
-        marker.cancelled.set()
-        threads.shutdown(cancel_futures=True)
+    with Threads(jobs) as threads:
+        yield from threads.finishing(
+            _Marker(subject, settings, threads.cancelled).mark, submissions
+        )
 
 
 class _Marker:
-    def __init__(self, subject: Subject, settings: Settings) -> None:
+    def __init__(self, subject: Subject, settings: Settings, cancelled: threading.Event) -> None:
         self.subject, self.faults, self.settings = (
             subject,
             subject.select(settings.faults),
@@ -78,7 +72,7 @@ class _Marker:
         self.variants = [subject.changes([fault]) for fault in self.faults]
         self.entry = subject.entry if subject.has_entry else None
         self.rewritings = Rewritings(subject)
-        self.cancelled = threading.Event()
+        self.cancelled = cancelled
         self.limits = Limits(
             settings.test_timeout,
             total_seconds=settings.timeout,

@@ -1,12 +1,8 @@
-"""Try the candidates side by side, and store each finding as it comes.
-
-Threads are enough, because each runner does its work in processes of its own.
-"""
+"""Try the candidates side by side, and store each finding as it comes."""
 
 import hashlib
 import sys
 import threading
-from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +14,8 @@ from faultlab.files import write_tree
 from faultlab.plain import to_json
 from faultlab.runs import store
 from faultlab.runs.conduct import Progress
-from faultlab.runs.spread import core_count
 from faultlab.suites.results import Control
+from faultlab.suites.threads import Threads
 from faultlab.version import __version__
 
 # Candidates that are tried together share one start of pytest and one run of the correct program.
@@ -60,10 +56,10 @@ def try_all(
     findings = _stored(file, bench, trial, candidates)
     progress(len(findings), len(candidates))
     waiting = [place for place in range(len(candidates)) if place not in findings]
-    cancelled, saving = threading.Event(), threading.Lock()
+    threads, saving = Threads(jobs), threading.Lock()
 
     def work(batch: list[int]) -> None:
-        with bench.runner(control, cancelled) as runner:
+        with bench.runner(control, threads.cancelled) as runner:
             results = trial.run(runner, [candidates[place] for place in batch])
             for place, finding in zip(batch, results, strict=True):
                 with saving:
@@ -72,11 +68,6 @@ def try_all(
                     progress(len(findings), len(candidates))
 
     batches = [waiting[at : at + _BATCH] for at in range(0, len(waiting), _BATCH)]
-    threads = ThreadPoolExecutor(jobs or core_count())
-    try:
-        for future in as_completed([threads.submit(work, batch) for batch in batches]):
-            future.result()
-    finally:
-        cancelled.set()
-        threads.shutdown(cancel_futures=True)
+    with threads:
+        threads.map(work, batches)
     return [findings[place] for place in range(len(candidates))]

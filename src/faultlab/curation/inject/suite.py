@@ -3,10 +3,8 @@
 import ast
 import queue
 import re
-import threading
 from bisect import bisect_right
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import cached_property
 
@@ -15,11 +13,11 @@ from faultlab.corpus.tree import Changes
 from faultlab.curation.inject.mistake import Mistake
 from faultlab.curation.inject.proof import OBVIOUS, Candidate, Proof, Refusal, is_nonsense
 from faultlab.errors import FaultlabError
-from faultlab.runs.spread import core_count
 from faultlab.suites.bundle import own_suite
 from faultlab.suites.page import not_loaded
 from faultlab.suites.results import Verdict
 from faultlab.suites.runner import Runner
+from faultlab.suites.threads import Threads
 
 _WORDING = re.compile(r"Regex pattern.* did not match")
 _TRIED_AS_WITNESS = 3
@@ -30,19 +28,18 @@ class SuiteProver:
 
     def __init__(self, subject: SeededProgram, jobs: int | None) -> None:
         self._subject, self._bundle = subject, own_suite(subject)
-        self._open, self._cancelled = ExitStack(), threading.Event()
-        self._threads = ThreadPoolExecutor(jobs or core_count())
+        self._open, self._threads = ExitStack(), Threads(jobs)
         self._idle: queue.SimpleQueue[Runner] = queue.SimpleQueue()
         self._public: dict[str, set[str]] = {}
 
     def close(self) -> None:
-        self._cancelled.set()
-        self._threads.shutdown(cancel_futures=True)
+        self._threads.close()
         self._open.close()
 
     def _new_runner(self) -> Runner:
         suite = self._open.enter_context(self._bundle.unpacked())
-        return self._open.enter_context(Runner(self._subject, suite, cancelled=self._cancelled))
+        runner = Runner(self._subject, suite, cancelled=self._threads.cancelled)
+        return self._open.enter_context(runner)
 
     @cached_property
     def _runner(self) -> Runner:
@@ -103,7 +100,7 @@ class SuiteProver:
             finally:
                 self._idle.put(runner)
 
-        return list(self._threads.map(work, candidates))
+        return self._threads.map(work, candidates)
 
     def admits(self, proof: Proof, chosen: Sequence[Proof], whole: Changes, picky: bool) -> bool:
         if any(other.failing == proof.failing for other in chosen):
