@@ -51,7 +51,8 @@ def read_folder(top: Path) -> dict[str, bytes]:
     for folder, inner, names in os.walk(top):
         inner[:] = [each for each in inner if each not in _LITTER]
         found += [Path(folder, each) for each in names if each not in _LITTER]
-    found = [file for file in found if file.is_file()]
+    # A write that was killed may have left its draft.
+    found = [file for file in found if file.is_file() and not file.match(".faultlab-*.part")]
     if sum(file.stat().st_size for file in found) > MAX_BYTES:
         raise FaultlabError(f"{top} is larger than the limit of {MAX_BYTES // 10**6} MB")
     paths = sorted(file.relative_to(top.parent).as_posix() for file in found)

@@ -1,13 +1,17 @@
-"""A variant as a patch file, which `git apply` accepts at the root of the corpus."""
+"""Writing a corpus: its files, and a variant as a patch that `git apply` accepts at its root."""
 
 import codecs
 import difflib
 import json
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from faultlab.corpus.patch import split_lines
 from faultlab.corpus.tree import Changes, Tree
+from faultlab.files import write_tree
 
 _CONTEXT = 3
 
@@ -81,3 +85,23 @@ def _encoded(tree: Tree, path: str, lines: list[str]) -> list[bytes]:
 
 def _span(start: int, stop: int) -> str:
     return f"{start + (stop > start)},{stop - start}"
+
+
+def write_files(corpus: Path, files: Mapping[str, bytes]) -> None:
+    """Write files under their paths in a corpus, such that a kill leaves nothing half-made.
+
+    A new corpus appears whole. In one that exists, so do a new package, suite and set of faults,
+    in that order.
+    """
+    if not corpus.exists():
+        write_tree(corpus, files)
+        return
+    folders = defaultdict[Path, dict[str, bytes]](dict)
+    order = {"subjects": -1, "faults": 1}
+    for path in sorted(files, key=lambda path: order.get(path.partition("/")[0], 0)):
+        *parts, rest = path.split("/", 2)
+        folders[corpus.joinpath(*parts)][rest] = files[path]
+    for folder, own in folders.items():
+        with suppress(OSError):
+            folder.rmdir()  # An empty one would take the files one by one.
+        write_tree(folder, own)

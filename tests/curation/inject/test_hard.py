@@ -5,7 +5,7 @@ from corpora import toy
 
 import faultlab
 from faultlab.curation.inject.bench import Bench
-from faultlab.curation.inject.hard import search
+from faultlab.curation.inject.hard import hunt, search
 from faultlab.curation.inject.hard.hunt import steer
 from faultlab.curation.inject.hard.watch import Watch
 from faultlab.curation.inject.operators import mistakes_in
@@ -59,7 +59,8 @@ def test_the_search_is_steered_into_a_narrow_gap(tmp_path):
 
 
 def test_hard_faults_are_missed_by_compare_on_its_own_seeds(tmp_path, monkeypatch):
-    monkeypatch.setattr(search, "_STEERED_CASES", 100)
+    monkeypatch.setattr(search, "_STEERED_CASES", 50)
+    monkeypatch.setattr(hunt, "METHOD_CASES", 200)
     special = '\ndef special_cases():\n    return [{"x": 9_002, "y": 2}, {"x": 9_500, "y": 17}]\n'
     source = "def main(x, y):\n    return x + y + (x * x + 3 * y * y == 81_036_016)\n"
     subject = toy(tmp_path / "own", source, generator=USAGE + special)

@@ -7,6 +7,10 @@ from corpora import NAMES, USAGE, built_in, toy
 from ruff import find_ruff_bin
 
 import faultlab
+from faultlab.curation.inject.bench import Bench
+from faultlab.curation.inject.operators import mistakes_in
+from faultlab.curation.inject.proof import Candidate, Proof, Refusal
+from faultlab.curation.inject.settings import InjectSettings
 from faultlab.curation.inject.shrink import shrunk
 from faultlab.files import write_tree
 
@@ -130,16 +134,24 @@ def test_a_guard_whose_loss_changes_only_the_wording_is_no_fault(tmp_path):
     source = 'def main(x):\n    if x == 3:\n        raise ValueError("no")\n'
     source += '    return "012".index(f"{x}")\n'
     subject = toy(tmp_path / "own", source)
-    for seed in range(3):
-        result = faultlab.inject(subject, tmp_path / str(seed), seed=seed)
-        assert result.faults
-        assert not any(fault.title.startswith("No case") for fault in result.faults)
+    text, bench = (
+        subject.source.text,
+        Bench(subject, InjectSettings(1, 0, None, False, "usage"), []),
+    )
+    verdicts = {
+        m.title: bench.prove((Candidate(m, m.made_in(text)), True, {"x": 3}))
+        for m in mistakes_in("toy.py", text)
+        if m.title.startswith(("No case", "`x != 3`"))
+    }
+    assert isinstance(verdicts.pop("No case for `x == 3` in main"), Refusal)
+    assert [type(verdict) for verdict in verdicts.values()] == [Proof]
 
 
 @pytest.mark.parametrize(
     ("options", "phrase"),
     [
         (("--count", 0), "count is 0"),
+        (("--count", 201), "the limit is 200"),
         (("--rate", "0.05"), "expected LOW..HIGH"),
         (("--rate", "0.5..0.1"), "LOW < HIGH"),
         (("--rate", "1e-9..1e-8"), "too many cases"),
@@ -163,6 +175,31 @@ def test_difficulty_needs_a_generator(tmp_path, cli, option):
     assert done.refused("need a generator", "generators/shop.py")
 
 
+def test_a_module_past_the_limit_is_refused(tmp_path, cli):
+    toy(tmp_path / "own", "def main(x):\n    return x + 1\n" + "# Long.\n" * 12_000)
+    assert cli("inject", "toy", "--corpus", "own", "--into", "new").refused("12,002 lines")
+
+
+def test_code_that_no_case_runs_is_not_tried_while_there_is_other(tmp_path):
+    idle = "".join(f"\n\ndef _idle{n}(a, b):\n    return a * {n} - b\n" for n in range(2, 16))
+    subject = toy(tmp_path / "own", "def main(x):\n    return 2 * x + 3\n" + idle)
+    result = faultlab.inject(subject, tmp_path / "new", count=1, seed=1)
+    proposed, reached, tried = (stage.left for stage in result.search)
+    assert len(result.faults) == 1
+    assert tried <= reached < proposed / 10
+
+
+def test_faults_whose_imports_are_tidied_still_compose(tmp_path):
+    source = "from math import sqrt\n\n\ndef main(x):\n    return _next(sqrt(x))\n"
+    subject = toy(
+        tmp_path / "own", source + "\n\ndef _next(y):\n    return y + 1 if y > 2 else y\n"
+    )
+    result = faultlab.inject(subject, tmp_path / "new", seed=1)
+    new = faultlab.load("toy", corpus=result.corpus)
+    assert len(new.faults) == 2
+    assert "import" not in new.variant_source("all").text
+
+
 def test_a_subject_needs_cases_or_tests(tmp_path, cli):
     write_tree(tmp_path, {"own/subjects/toy.py": "def main(x):\n    return x + 1\n"})
     assert cli("inject", "toy", "--corpus", "own", "--into", "new").refused("neither cases nor")
@@ -178,7 +215,12 @@ def test_a_package_with_a_generator_is_proven_on_cases(tmp_path):
 
 TESTED = {
     "subjects/age/__init__.py": "from .rules import years\n",
-    "subjects/age/rules.py": """def years(text):
+    "subjects/age/rules.py": """class TooLong(Exception):
+    def __str__(self):
+        return "over " + str(self.args[0] - 1)
+
+
+def years(text):
     if not text:
         raise ValueError("empty")
 
@@ -191,6 +233,9 @@ def test_empty():
     with pytest.raises(ValueError) as raised:
         age.years("")
     assert "empty" in str(raised.value)
+
+def test_message():
+    assert str(age.rules.TooLong(4)) == "over 3"
 
 def test_sign():
     assert age.years("-4") == 4
@@ -205,6 +250,7 @@ def test_a_suite_gives_the_witnesses_but_not_by_a_rejections_wording(tmp_path):
     assert result.witnesses == "tests"
     assert result.faults
     assert all(fault.witness == ["test_age.py::test_sign"] for fault in result.faults)
+    assert {fault.place for fault in result.faults} == {"years"}
     assert faultlab.check(corpus=result.corpus).ok
 
 
@@ -214,7 +260,10 @@ def test_a_witness_is_shrunk_to_what_the_failure_needs():
     assert small == {"rows": [[40.0, 4]]}
 
 
-@pytest.mark.parametrize("line", ["import tax", "from faultlab.subjects import tax"])
+@pytest.mark.parametrize(
+    "line",
+    [pytest.param("import tax", marks=pytest.mark.slow), "from faultlab.subjects import tax"],
+)
 @pytest.mark.parametrize("black_box", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_a_private_exam_under_a_built_in_name(exam, tmp_path, line, black_box):
     folder = tmp_path / "handout"

@@ -53,6 +53,15 @@ def made(text):
         (kinds.FORMULA, "return a / b", "return round(a / b, 6)"),
         (kinds.CONDITION, "return a and b and g()", "return (a or b) and g()"),
         (kinds.CONDITION, "return abs(a - b) < 1e-9", "return a == b"),
+        (kinds.FORMULA, "return sorted(g(x) for x in a)", "return sorted({g(x) for x in a})"),
+        (kinds.FORMULA, "return (a + 1) // b", "return int((a + 1) / b)"),
+        (kinds.GUARD, "return isinstance(a, int | str)", "return isinstance(a, int)"),
+        (kinds.OFF_BY_ONE, "for x in a:\n    g(x)", "for x in a[:-1]:\n    g(x)"),
+        (kinds.VARIABLE, "return [i for i, x in enumerate(a)]", "return [a.index(x) for x in a]"),
+        (kinds.CONDITION, "while a:\n    a = g(a)", "if a:\n    a = g(a)"),
+        (kinds.CONDITION, "if a:\n    g()\nif b:\n    h()", "if a:\n    g()\nelif b:\n    h()"),
+        (kinds.CONDITION, 'return a != " " and b', "return not a.isspace() and b"),
+        (kinds.CONDITION, "return 0 <= a < b", "return abs(a) < b"),
         (kinds.CONDITION, "return a == 0", "return abs(a) < 1e-9"),
     ],
 )
@@ -116,6 +125,13 @@ def test_what_a_mistake_leaves_unused_goes_with_it_and_the_layout_is_restored(tm
     without = subject.source.text.replace("    if half > y:\n        return 0\n", "")
     [clean] = Polisher(subject).polished([("toy.py", without.replace("x + y", "(x)+y"))])
     assert clean == without.replace("    half = x // 2\n", "").replace("x + y", "(x) + y")
+
+
+def test_an_import_that_a_mistake_leaves_unused_goes_with_it(tmp_path):
+    source = "from math import floor, sqrt\n\n\ndef main(x):\n    return floor(sqrt(x))\n"
+    subject = toy(tmp_path, source)
+    [clean] = Polisher(subject).polished([("toy.py", source.replace("sqrt(x)", "x"))])
+    assert clean == "from math import floor\n\n\ndef main(x):\n    return floor(x)\n"
 
 
 def test_the_proportions_are_those_of_the_documented_faults():

@@ -6,8 +6,9 @@ import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from faultlab.corpus.writing import write_files
 from faultlab.errors import FaultlabError
-from faultlab.files import read_bytes, read_text, write_text, write_tree
+from faultlab.files import read_bytes, read_text, write_text
 
 
 class Ledger:
@@ -66,7 +67,7 @@ class Ledger:
         self._save({path: old.get(path, []) + new.get(path, []) for path in old | new})
         for path in old.keys() - new.keys():
             self._remove(self.corpus / path)
-        write_tree(self.corpus, dict(files))
+        write_files(self.corpus, files)
         self._save(new)
         before, after = (
             _numbers(path.rpartition("/")[2] for path in side if path.startswith("faults/"))
@@ -85,9 +86,8 @@ class Ledger:
             folder.rmdir()
 
     def _save(self, digests: dict[str, list[str]]) -> None:
-        self.digests, draft = digests, self.file.with_suffix(".new")
-        write_text(draft, json.dumps({"numbers": self.numbers, "digests": digests}, indent=1))
-        draft.replace(self.file)
+        self.digests = digests
+        write_text(self.file, json.dumps({"numbers": self.numbers, "digests": digests}, indent=1))
 
 
 def _numbers(names: Iterable[str]) -> set[int]:

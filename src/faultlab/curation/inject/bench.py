@@ -82,6 +82,8 @@ class Bench:
         self.program, self.settings, self.public = program, settings, public
         # The cases on which `faultlab list` measures too.
         self._size = QUICK_CASES if program.is_simple else QUICK_IMPORTED_CASES
+        # On so many of them a candidate must show some promise.
+        self.glance = min(_GLANCE, self._size // 2)
         self._drawn: list[Judged] = []
         self._special: dict[str, list[Judged]] = {}
 
@@ -157,12 +159,7 @@ class Bench:
             if fails(judged):
                 failing.append(cases - 1)
                 examples += [judged] if len(examples) < _GLANCE else []
-            if (
-                cases == min(_GLANCE, self._size // 2)
-                and picky
-                and not examples
-                and not (band and band.low)
-            ):
+            if cases == self.glance and picky and not examples and not (band and band.low):
                 examples += islice(filter(fails, self.special(picky=True)), 1)
                 if not examples:
                     return Refusal.LATER

@@ -19,12 +19,15 @@ _WAVE = 8
 _ROOM = 3
 # A kind whose candidates keep being refused gives up one of its places for so many of them.
 _REFUSALS_PER_PLACE = 25
+# After so many refusals in a row it asks for less, and after as many again it gives up.
+_PATIENCE = 250
 
 
 class Choice:
     """Fills up with faults whose kinds are in about the ledger's proportions.
 
     Of two mistakes, the one with the lower `ranks` entry is preferred, whatever their kinds.
+    The `spare` ones are tried only when the others do not suffice.
     """
 
     def __init__(
@@ -33,28 +36,33 @@ class Choice:
         mistakes: Sequence[Mistake],
         prover: Prover,
         random: Random,
+        *,
         ranks: Mapping[Mistake, int] | None = None,
+        spare: Sequence[Mistake] = (),
     ) -> None:
         self.chosen: list[Proof] = []
         self.tried: set[Mistake] = set()
         self._program, self._prover, self._ranks = program, prover, ranks or {}
         self._polisher = Polisher(program)
         self._waiting = _shuffled(mistakes, random)
+        self._spare = _shuffled(spare, random)
         self._later: list[Mistake] = []
-        self._picky = True
+        self._picky, self._in_vain = True, 0
         self._refused = Counter[str]()
         # Added to each kind's share, so that a small set has each kind with the right chance.
         self._luck = {kind: random.random() for kind in LEDGER}
         self._claims: dict[Mistake, range] = {}
 
     def fill(self, count: int, progress: Callable[[int, int], None]) -> None:
-        """Go on until there are `count` faults, or no mistake is left."""
+        """Go on until there are `count` faults, or no more are to be had."""
         while len(self.chosen) < count:
             progress(len(self.chosen), count)
-            if wave := self._next_wave(count):
+            if self._in_vain < _PATIENCE and (wave := self._next_wave(count)):
                 self._try(wave, count)
             elif self._picky:
-                self._picky, self._waiting = False, self._waiting + self._later
+                self._picky, self._in_vain, self._waiting = False, 0, self._later + self._waiting
+            elif self._spare and self._in_vain < _PATIENCE:
+                self._waiting, self._spare = self._waiting + self._spare, []
             else:
                 return
 
@@ -91,6 +99,7 @@ class Choice:
         texts = self._polisher.polished([(m.path, m.made_in(sources[m.path].text)) for m in wave])
         candidates = [Candidate(m, text) for m, text in zip(wave, texts, strict=True) if text]
         self._refused.update(mistake.kind for mistake in wave)
+        self._in_vain += len(wave)
         verdicts = self._prover.prove(candidates, self._picky)
         for candidate, verdict in zip(candidates, verdicts, strict=True):
             mistake = candidate.mistake
@@ -99,6 +108,7 @@ class Choice:
             elif isinstance(verdict, Proof) and self._fits(verdict):
                 self.chosen.append(verdict)
                 self._refused[mistake.kind] -= 1
+                self._in_vain = 0
             elif verdict is not Refusal.NEVER and self._picky:
                 self._later.append(mistake)
 
@@ -115,19 +125,18 @@ class Choice:
             self._claims[mistake] = mistake.lines(self._program.sources[mistake.path].text)
         return self._claims[mistake]
 
-    def _claim(self, proof: Proof) -> range:
-        """The lines from its first edit to its last. An insertion claims the line on each side."""
-        edits = self._edits(proof.candidate)
-        starts = [edit.start - (edit.start == edit.stop) for edit in edits]
-        return range(min(starts), max(max(edit.stop, edit.start + 1) for edit in edits))
+    def _claim(self, proof: Proof) -> set[int]:
+        """The lines of the mistake and its tidying. An insertion claims the line on each side."""
+        lines = set(self._lines(proof.candidate.mistake))
+        for edit in self._edits(proof.candidate):
+            lines.update(range(edit.start, edit.stop) or (edit.start - 1, edit.start))
+        return lines
 
     def _claimed(self, room: int) -> dict[str, set[int]]:
         claimed = defaultdict[str, set[int]](set)
         for proof in self.chosen:
-            lines = self._claim(proof)
-            claimed[proof.candidate.mistake.path].update(
-                range(lines.start - room, lines.stop + room)
-            )
+            for line in self._claim(proof):
+                claimed[proof.candidate.mistake.path].update(range(line - room, line + room + 1))
         return claimed
 
     def _edits(self, candidate: Candidate) -> tuple[Edit, ...]:

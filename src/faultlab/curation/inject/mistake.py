@@ -30,7 +30,10 @@ class Spot(NamedTuple):
 
 @dataclass(frozen=True)
 class Mistake:
-    """`place` is its function or table. Without `spots`, any case may show it."""
+    """`place` is its function or table. Without `spots`, any case may show it.
+
+    One that is `slight` only moves a number a little: a tolerance, or an early rounding.
+    """
 
     kind: str
     title: str
@@ -38,6 +41,7 @@ class Mistake:
     place: str
     splices: tuple[Splice, ...]
     spots: tuple[Spot, ...]
+    slight: bool = False
 
     def made_in(self, text: str) -> str:
         """The module's text with the mistake."""

@@ -31,11 +31,15 @@ class Polisher:
         """For each path and its new text, that text tidied; None if it cannot be made clean."""
         results: list[str | None] = [None] * len(texts)
         for path in dict.fromkeys(path for path, _ in texts):
-            width, is_formatted, _ = self._standard(path)
+            width, is_formatted, allowed = self._standard(path)
             correct = self._program.sources[path].text
             tidied = {n: _pruned(correct, text) for n, (p, text) in enumerate(texts) if p == path}
             valid = {n: text for n, text in tidied.items() if text is not None}
-            new = _formatted(list(valid.values()), width) if is_formatted else list(valid.values())
+            new = list(valid.values())
+            # Imports that the correct module does not use may be there for other modules.
+            if not allowed["F401"]:
+                new = _without_unused_imports(new, width, sort=not allowed["I001"])
+            new = _formatted(new, width) if is_formatted else new
             for n, text, clean in zip(valid, new, self.are_clean(path, new), strict=True):
                 results[n] = text if clean and text != correct else None
         return results
@@ -128,6 +132,11 @@ def _complaints(texts: Sequence[str], width: int) -> list[Counter[str]]:
     for complaint in json.loads(_ruff(texts, width, *options)[0] or "[]"):
         found[int(Path(complaint["filename"]).stem[1:])][str(complaint["code"])] += 1
     return found
+
+
+def _without_unused_imports(texts: Sequence[str], width: int, *, sort: bool) -> list[str]:
+    rules = "F401,I001" if sort else "F401"
+    return _ruff(texts, width, "check", "--select", rules, "--fix-only", "--quiet")[1]
 
 
 def _formatted(texts: Sequence[str], width: int) -> list[str]:

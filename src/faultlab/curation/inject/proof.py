@@ -66,6 +66,8 @@ def is_unfit(mistake: Mistake, wrong: Outcome) -> bool:
 def is_nonsense(mistake: Mistake, crash: str) -> bool:
     """Whether a crash shows that types were mixed up, which a type checker would not let pass.
 
-    An omission may well leave a None or an unset name behind.
+    An omission may well leave a None or an unset name behind, but not an object without a field.
     """
+    if crash.startswith("AttributeError") and "NoneType" not in crash:
+        return True
     return crash.startswith(_INVALID if mistake.kind in OMISSIONS else _INVALID + _CONFUSIONS)

@@ -1,8 +1,6 @@
 """Proving candidates by the subject's own tests, where there are no cases."""
 
-import ast
 import queue
-import re
 from bisect import bisect_right
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -12,14 +10,13 @@ from faultlab.corpus.seeded import SeededProgram
 from faultlab.corpus.tree import Changes
 from faultlab.curation.inject.mistake import Mistake
 from faultlab.curation.inject.proof import OBVIOUS, Candidate, Proof, Refusal, is_nonsense
+from faultlab.curation.inject.wording import may_be_wording, reworded
 from faultlab.errors import FaultlabError
 from faultlab.suites.bundle import own_suite
 from faultlab.suites.page import not_loaded
-from faultlab.suites.results import Verdict
 from faultlab.suites.runner import Runner
 from faultlab.suites.threads import Threads
 
-_WORDING = re.compile(r"Regex pattern.* did not match")
 _TRIED_AS_WITNESS = 3
 
 
@@ -83,7 +80,7 @@ class SuiteProver:
     @cached_property
     def _wordy(self) -> set[str]:
         """The tests that notice if the subject's exceptions have other messages."""
-        changes = {path: _reworded(self._subject.sources[path].text) for path in self.paths}
+        changes = {path: reworded(self._subject.sources[path].text) for path in self.paths}
         [verdict] = self._runner.judge([changes])
         return set(verdict.caught_by) if verdict.imports else set()
 
@@ -126,7 +123,8 @@ def _proof(
     failing = tuple(number for number, test in enumerate(tests) if test in verdict.failures)
     if picky and len(failing) > OBVIOUS * len(tests):
         return Refusal.LATER
-    telling = [tests[n] for n in failing if not _by_wording(verdict, tests[n], wordy)]
+    failed = (tests[number] for number in failing)
+    telling = [t for t in failed if not may_be_wording(verdict.failures[t], is_wordy=t in wordy)]
     for test in telling[:_TRIED_AS_WITNESS]:
         with runner.only([test]) as alone:
             if (
@@ -135,23 +133,3 @@ def _proof(
             ):
                 return Proof(candidate, [test], failing, len(tests))
     return Refusal.NEVER
-
-
-def _by_wording(verdict: Verdict, test: str, wordy: set[str]) -> bool:
-    """Whether a failure may be for no more than the message of a rejection."""
-    why = verdict.failures[test]
-    return bool(_WORDING.search(why)) or (test in wordy and why.startswith("AssertionError"))
-
-
-def _reworded(text: str) -> str:
-    """A module whose every `raise` gives its exception another message."""
-    tree = ast.parse(text)
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Raise) and isinstance(node.exc, ast.Call) and node.exc.args:
-            first = node.exc.args[0]
-            if not isinstance(first, ast.Starred):
-                other = ast.parse(
-                    "lambda m: '?' if m.__class__ is ''.__class__ else m", mode="eval"
-                )
-                node.exc.args[0] = ast.Call(other.body, [first], [])
-    return ast.unparse(tree) + "\n"

@@ -2,9 +2,10 @@
 
 import secrets
 import textwrap
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count as counting
 from pathlib import Path
 from random import Random
@@ -19,6 +20,7 @@ from faultlab.curation.inject.hard.search import JUDGING, HardSearch, is_hard
 from faultlab.curation.inject.mistake import Mistake
 from faultlab.curation.inject.operators import mistakes_in
 from faultlab.curation.inject.proof import Proof
+from faultlab.curation.inject.reach import by_reach
 from faultlab.curation.inject.results import InjectedFault, Injection, Stage
 from faultlab.curation.inject.settings import InjectSettings, read_band
 from faultlab.curation.inject.suite import SuiteProver
@@ -29,8 +31,9 @@ from faultlab.methods.registry import find_profile
 from faultlab.runs.conduct import Progress
 from faultlab.subject import Subject, as_subject, load
 
-# Of a larger package, the seed picks modules up to this many lines.
-_MOST_LINES = 12_000
+# Of a larger package, the seed picks modules up to this many lines. No module may have more.
+MOST_LINES = 12_000
+MOST_FAULTS = 200
 
 
 @dataclass
@@ -63,6 +66,11 @@ def inject(
     """
     require_at_least(1, count=count, jobs=jobs)
     require_at_least(0, seed=seed)
+    if count > MOST_FAULTS:
+        raise FaultlabError(
+            f"count is {count:,}; the limit is {MOST_FAULTS}, since all faults must compose."
+            " For more, make several corpora with other seeds"
+        )
     band = None if rate is None else read_band(rate)
     loaded, folder = as_subject(subject, corpus), Path(into).expanduser()
     require_room(folder, loaded)
@@ -75,11 +83,17 @@ def inject(
     # Numbered in a random order, since feedback gives the numbers away.
     Random(seed).shuffle(found.proofs)
     faults, patches = list[InjectedFault](), dict[str, bytes]()
+    titles = Counter(proof.candidate.mistake.title for proof in found.proofs)
     for number, proof in enumerate(found.proofs, 1):
-        faults.append(
-            _fault(f"{loaded.name}/{number}", proof, found, measured=bool(measured) or not by_cases)
+        mistake = proof.candidate.mistake
+        fault = _fault(
+            f"{loaded.name}/{number}", proof, found, measured=bool(measured) or not by_cases
         )
-        patches |= patch(loaded, faults[-1], proof, _description(faults[-1], settings))
+        if titles[fault.title] > 1:
+            line = mistake.lines(loaded.sources[mistake.path].text).start + 1
+            fault = replace(fault, title=f"{fault.title}, line {line}")
+        faults.append(fault)
+        patches |= patch(loaded, fault, proof, _description(fault, settings))
     write_corpus(folder, loaded, patches)
     return Injection(
         subject=loaded.name,
@@ -108,14 +122,18 @@ def _profile(subject: Subject, name: str, *, needed: bool) -> str | None:
 
 
 def _mistakes(subject: Subject, paths: list[str], random: Random) -> list[Mistake]:
-    mistakes: list[Mistake] = []
-    lines = 0
-    for path in random.sample(paths, len(paths)):
-        if lines < _MOST_LINES:
-            text = subject.sources[path].text
-            lines += text.count("\n")
+    sizes = {path: len(subject.lines(path)) for path in random.sample(paths, len(paths))}
+    mistakes, room = list[Mistake](), MOST_LINES
+    for path, size in sizes.items():
+        if size <= room:
+            room -= size
             with suppress(libcst.ParserSyntaxError, RecursionError):
-                mistakes += mistakes_in(path, text)
+                mistakes += mistakes_in(path, subject.sources[path].text)
+    if not mistakes and (large := [path for path in paths if sizes[path] > MOST_LINES]):
+        raise FaultlabError(
+            f"subjects/{large[0]} has {sizes[large[0]]:,} lines; the limit for a module is"
+            f" {MOST_LINES:,}. Split it into a package"
+        )
     return mistakes
 
 
@@ -133,14 +151,15 @@ def _by_cases(
     random, program = Random(settings.seed), subject.without_faults()
     progress(0, settings.count)
     mistakes = _mistakes(subject, list(subject.modules), random)
-    with closing(CaseProver(Bench(program, settings, list(_public(subject))), jobs)) as prover:
+    bench = Bench(program, settings, list(_public(subject)))
+    with closing(CaseProver(bench, jobs)) as prover:
         if settings.hard:
             return _hard(subject, settings.count, mistakes, prover, random, progress)
-        choice = Choice(program, mistakes, prover, random)
+        reached, others = by_reach(bench, prover, mistakes)
+        choice = Choice(program, reached, prover, random, spare=others)
         choice.fill(settings.count, progress)
-    return _Found(
-        choice.chosen, [Stage("proposed", len(mistakes)), Stage("tried", len(choice.tried))]
-    )
+    stages = [Stage("proposed", len(mistakes)), Stage("in code that cases run", len(reached))]
+    return _Found(choice.chosen, [*stages, Stage("tried", len(choice.tried))])
 
 
 def _hard(
@@ -158,7 +177,7 @@ def _hard(
 
     search = HardSearch(prover, supported_methods(subject), random, step)
     ranks = search.shortlist(mistakes)
-    choice = Choice(subject.without_faults(), list(ranks), prover, random, ranks)
+    choice = Choice(subject.without_faults(), list(ranks), prover, random, ranks=ranks)
     finds: dict[Mistake, dict[str, int]] = {}
     # A round of judging costs nearly as much for one fault as for ten, hence the spares.
     while len(choice.chosen) < count:

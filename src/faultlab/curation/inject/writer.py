@@ -6,11 +6,11 @@ from pathlib import Path
 
 from faultlab.corpus.program import Program
 from faultlab.corpus.tree import read_files
-from faultlab.corpus.writing import patch_bytes
+from faultlab.corpus.writing import patch_bytes, write_files
 from faultlab.curation.inject.proof import Proof
 from faultlab.curation.inject.results import InjectedFault
 from faultlab.errors import FaultlabError
-from faultlab.files import read_bytes, require_writable, write_tree
+from faultlab.files import read_bytes, require_writable
 
 _FOLDERS = ("subjects", "generators", "oracles", "faults", "suites")
 
@@ -52,7 +52,7 @@ def write_corpus(corpus: Path, program: Program, patches: Mapping[str, bytes]) -
     """The program with all that belongs to it, and these patches for its only faults."""
     require_room(corpus, program)
     files = {path: data for path, data in _files(program).items() if not (corpus / path).exists()}
-    write_tree(corpus, {**files, **patches})
+    write_files(corpus, {**files, **patches})
 
 
 def _files(program: Program) -> dict[str, bytes]:

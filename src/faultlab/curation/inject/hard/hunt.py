@@ -86,7 +86,9 @@ def steer(bench: Bench, job: tuple[Mistakes, Mapping[int, list[Case]], int, int,
     mistakes, near, tries, patience, seed = job
     random, samples = Random(seed), [judged.case for judged in islice(bench.sample(), 100)]
     mutator, hunt = Mutator(bench.program, samples, random), _Hunt(bench, mistakes, patience)
-    for judged in bench.valid(case for key in mistakes for case in near.get(key, ())):
+    # The witnesses of known faults lie in corners that the methods seldom reach.
+    corners = [rival.witness for rival in bench.public if rival.witness is not None]
+    for judged in bench.valid([*corners, *(c for key in mistakes for c in near.get(key, ()))]):
         hunt.offer(judged)
     has_floats = any(re.search(r"\d\.\d+[,\]}]", json.dumps(case)) for case in samples)
     for _ in range(tries):

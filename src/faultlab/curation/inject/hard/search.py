@@ -17,11 +17,11 @@ from faultlab.curation.inject.results import Stage
 SELECTING, JUDGING = 2, 5
 # Two finds in five would be a minority too, but would let in faults that are found half the time.
 _MOST_FINDS = 1
-_MOST_MISTAKES, _MOST_PAIRS = 2_500, 300
+_MOST_MISTAKES, _MOST_PAIRS = 2_500, 500
 _SLICES = 8
 # Runs in vain after which a mistake without a witness is given up, on one stream.
 _PATIENCE = 80
-_STEERED_CASES = 3_000
+_STEERED_CASES = 6_000
 
 Item = TypeVar("Item")
 
@@ -119,8 +119,11 @@ class HardSearch:
         self._drop(found.unfit)
 
     def _rank(self, key: int) -> int:
-        """Each method that found it counts against it. So does a slip in checking the input."""
-        return len(self._finds[key]) + 2 * (key in self._known.reject)
+        """Each method that found it counts against it. So does a slip in checking the input.
+
+        Slight mistakes are the easiest to make hard, and would crowd out all other sorts.
+        """
+        return len(self._finds[key]) + 2 * (key in self._known.reject) + 3 * self._live[key].slight
 
     def _drop(self, keys: set[int]) -> None:
         self._live = {key: mistake for key, mistake in self._live.items() if key not in keys}

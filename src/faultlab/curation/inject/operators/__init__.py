@@ -5,6 +5,7 @@ from faultlab.curation.inject.operators import (
     approximations,
     conditions,
     formulas,
+    idioms,
     names,
     numbers,
     omissions,
@@ -14,7 +15,10 @@ from faultlab.curation.inject.operators import (
 from faultlab.curation.inject.operators.code import Code
 
 # Where two operators make the same change, the earlier one names it.
-_OPERATORS = (omissions, placement, numbers, conditions, shortcuts, names, formulas, approximations)
+_OPERATORS = (
+    *(omissions, placement, numbers, conditions, shortcuts, names, formulas),
+    *(idioms, approximations),
+)
 
 
 def mistakes_in(path: str, text: str) -> list[Mistake]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import libcst as cst
 
@@ -17,8 +18,11 @@ _COMPUTED = re.compile(r"[^/]/[^/]| \* |\bmath\.")
 
 def mistakes(code: Code) -> Iterator[Mistake]:
     """Every approximation, in a module that computes with more than whole numbers."""
-    if not re.search(r"\b(float|Fraction|Decimal)\b", code.source):
-        return
+    if re.search(r"\b(float|Fraction|Decimal)\b", code.source):
+        yield from (replace(m, slight=m.kind != INITIALISATION) for m in _approximations(code))
+
+
+def _approximations(code: Code) -> Iterator[Mistake]:
     for node in code.nodes:
         match node:
             case cst.Comparison(left, [cst.ComparisonTarget(operator, right)]):
