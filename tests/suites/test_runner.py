@@ -15,9 +15,9 @@ import faultlab
 from faultlab.files import write_tree
 from faultlab.suites.calls import entry_cases
 from faultlab.suites.control import CONTROLS
-from faultlab.suites.process import can_copy
 from faultlab.suites.runner import Runner
 from faultlab.suites.settings import Limits, Suite
+from faultlab.suites.starting import can_copy
 
 CONSTANT, HELPER, DEFAULT = ({"fee.py": grammar.SOURCE.replace(*f)} for f in grammar.FAULTS[:3])
 linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux has copies and lifelines")

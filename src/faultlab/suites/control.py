@@ -8,8 +8,8 @@ from faultlab.corpus.program import Program
 from faultlab.suites.events import Run, Stretch
 from faultlab.suites.inside.job import FIRST_FILE, OUTSIDE, Job
 from faultlab.suites.launcher import Launcher
-from faultlab.suites.process import can_copy
 from faultlab.suites.results import IMPORT, Control, Way, function_of
+from faultlab.suites.starting import can_copy
 
 # A test that fails with probability p passes them all with probability (1 - p) ** CONTROLS.
 CONTROLS = 8

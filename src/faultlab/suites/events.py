@@ -30,7 +30,8 @@ class Result(NamedTuple):
 class Run:
     """`step` is the test or file under way, `steps` how many have begun, `number` the tests done.
 
-    `tests` is None until they are collected. `in_entry` says where a `stop` found the process.
+    `tests` is None until they are collected. `in_entry` says where a `stop` found the process, and
+    `in_row` whether its last pause was among tests that are called directly.
     """
 
     tests: list[str] | None = None
@@ -48,6 +49,7 @@ class Run:
     notes: list[Any] = field(default_factory=list)
     done: bool = False
     is_unusual: bool = False
+    in_row: bool = False
     stop: Stop | None = None
     in_entry: bool = False
     step: str = IMPORT
@@ -103,6 +105,8 @@ class Run:
                     self.cut_off.append(self.step)
                 case ("note", value):
                     self.notes.append(value)
+                case ("in row", in_row):
+                    self.in_row = in_row
                 case ("unusual",):
                     self.is_unusual = True
                 case ("done",):

@@ -16,6 +16,10 @@ from faultlab.suites.settings import Suite
 from faultlab.suites.stage import Stage
 
 
+class NeedsPytest(Exception):
+    """A copy was made among tests that are called directly, and met something unusual."""
+
+
 class Launcher:
     """It keeps one process paused before any of the subject's code has run, if `way` allows.
 
@@ -83,6 +87,8 @@ class Launcher:
         assert self._process
         self._process.follow(run, allowance)
         if run.is_unusual or (job.direct and run.stop and not run.stop.timed_out):
+            if paused and paused.in_row:
+                raise NeedsPytest
             run = self.run(replace(job, direct=False), allowance, paused=paused)
             run.is_unusual = True
         return run

@@ -1,12 +1,10 @@
 """A suite's process, watched from outside: started, copied, held to its limits and ended."""
 
 import contextlib
-import json
 import os
 import select
 import signal
 import struct
-import subprocess
 import sys
 import threading
 import time
@@ -22,23 +20,11 @@ from faultlab.suites.inside.job import Job
 from faultlab.suites.results import Stop, Way, function_of
 from faultlab.suites.settings import Limits, Suite
 from faultlab.suites.stage import Stage
+from faultlab.suites.starting import start
 
 _POLL_SECONDS = 0.1
 # Windows calls a sleeping process running, so some of the wall-clock time always counts.
 _WALL_SHARE = 0.1
-_START = (
-    "import json, sys; sys.path[:], *given = json.loads(sys.stdin.read());"
-    "from faultlab.suites.inside.main import main; main(*given)"
-)
-# One hash seed makes sets iterate alike in every run. A library's idle threads would bar copies.
-_DEFAULTS = {"PYTHONHASHSEED": "0", "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
-_FOREIGN = (
-    "COVERAGE_PROCESS_",
-    "COV_CORE_",
-    "PYTEST_XDIST_",
-    "PYTEST_CURRENT_TEST",
-    "FAULTLAB_SCR",
-)
 
 # The seconds that a test or an import may take.
 Allowance = Callable[[str], float]
@@ -53,14 +39,6 @@ class OutOfTime(FaultlabError):
     def __init__(self, message: str, function: str | None = None) -> None:
         super().__init__(message)
         self.function = function
-
-
-def can_copy() -> bool:
-    """macOS has `fork`, but its system libraries do not survive it."""
-    mode = os.environ.get("FAULTLAB_PROCESSES", "copies")
-    if mode not in ("copies", "fresh"):
-        raise FaultlabError(f"FAULTLAB_PROCESSES is {mode!r}; expected copies or fresh")
-    return mode == "copies" and sys.platform == "linux" and os.path.isdir("/proc/self/task")  # noqa: PTH112
 
 
 @dataclass
@@ -100,27 +78,12 @@ class Process:
         theirs = [pipe[index == 1] for index, pipe in enumerate(pipes)]
         self._pipes = [pipe[index != 1] for index, pipe in enumerate(pipes)]
         try:
-            self._child = subprocess.Popen(
-                [sys.executable, "-P", "-c", _START],
-                cwd=suite.folder,
-                env=_environment(stage, suite),
-                stdin=subprocess.PIPE,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                pass_fds=theirs,
-                # Ctrl-C is for the parent, which then ends its processes.
-                start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-            )
+            arguments = [str(stage.scratch), way.plain_asserts, way.copied_at]
+            self._child = start(suite, stage, arguments, theirs)
         finally:
             for end in theirs:
                 os.close(end)
         self._running, self._awaits_copy = [self._child.pid], False
-        path = [os.path.abspath(entry) for entry in sys.path]  # noqa: PTH100
-        given = [suite.path or path, str(stage.scratch), way.plain_asserts, way.copied_at, theirs]
-        assert self._child.stdin
-        with contextlib.suppress(OSError), self._child.stdin as pipe:
-            pipe.write(json.dumps(given).encode())
 
     def copy(self, job: Job) -> None:
         """Have the paused process make a copy, which runs `job`."""
@@ -183,8 +146,7 @@ class Process:
             wait = _POLL_SECONDS
         else:
             wait = 0 if self._pipes else _POLL_SECONDS
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            code = self._child.wait(wait)
+        if (code := self._child.exit_code(wait)) is not None:
             self._running[1:] = []
             return files.ENDED, code
         return None, 0
@@ -200,22 +162,12 @@ class Process:
             with contextlib.suppress(OSError):
                 os.killpg(group, signal.SIGKILL)
         with contextlib.suppress(psutil.Error):
-            if self._child.poll() is None:
+            if self._child.exit_code(0) is None:
                 _kill(_family(self._child.pid))
-        self._child.wait()
+        self._child.exit_code(None)
         for pipe in self._pipes:
             os.close(pipe)
         self._log.close()
-
-
-def _environment(stage: Stage, suite: Suite) -> dict[str, str]:
-    given = os.environ if suite.environment is None else suite.environment
-    kept = {key: value for key, value in given.items() if not key.startswith(_FOREIGN)}
-    own = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(stage.scratch / files.TEMPORARY))
-    own["HYPOTHESIS_STORAGE_DIRECTORY"] = str(stage.scratch / files.CACHE)
-    # The process sets the other variable itself, for its children.
-    own["PYTHONPATH"] = stage.environment(given)["PYTHONPATH"]
-    return _DEFAULTS | kept | own
 
 
 def _family(pid: int) -> set[psutil.Process]:

@@ -8,6 +8,7 @@ import threading
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -20,7 +21,7 @@ from faultlab.suites.calls import Calls
 from faultlab.suites.events import Run
 from faultlab.suites.grafts import Change, change_of
 from faultlab.suites.inside.job import OUTSIDE, Graft, Job, Served
-from faultlab.suites.launcher import Launcher
+from faultlab.suites.launcher import Launcher, NeedsPytest
 from faultlab.suites.process import Account
 from faultlab.suites.results import Control, Verdict
 from faultlab.suites.settings import Limits, Suite
@@ -202,9 +203,9 @@ class Runner:
             if (place := self._place(variant)) is not None:
                 by_place[place].append(variant)
         job, trials = replace(job, first=False, barred=self.control.barred), dict[int, Trial]()
-        if by_place:
+        if sum(map(len, by_place.values())) > 1:  # One alone would not repay the correct run.
             probes = frozenset().union(*(v.slots or () for vs in by_place.values() for v in vs))
-            trunk = replace(job, direct=False, probes=probes, pauses=frozenset(by_place))
+            trunk = replace(job, probes=probes, pauses=frozenset(by_place), until=max(by_place))
             for run, safe in self._launcher.pauses(trunk, self._allowance):
                 trials |= self._branch_off(run, safe, by_place, job, progress, charged)
         early = [variant for variant in variants if variant.number not in trials]
@@ -235,13 +236,18 @@ class Runner:
             controls.compare(control, run)
             trials = {variant.number: Trial(run, {}) for variant in here if run.done}
         elif safe and run.tests == list(control.tests):
-            trials = {variant.number: self._try(variant, run, charged) for variant in here}
+            for variant in here:
+                with suppress(NeedsPytest):
+                    trials[variant.number] = self._try(variant, run, charged)
         caught = {test for trial in trials.values() for test in trial.failures}
         if caught and self._evidence.confirms:
             # The control of these catches is a copy from the same place.
             self._account.is_open = False
             last = max(control.places[test] for test in caught)
-            same = self._launcher.run(replace(job, until=last), self._allowance, paused=run)
+            try:
+                same = self._launcher.run(replace(job, until=last), self._allowance, paused=run)
+            except NeedsPytest:
+                return {}
             if same.stop or not caught.isdisjoint(same.failed):
                 return {}
         for _ in trials:

@@ -13,11 +13,12 @@ import sys
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from os import getpid, read, write  # By name, since a test's mocks may be in force at a pause.
+from os import getpid, listdir, read, write  # By name: a test's mocks may be in force at a pause.
 from pathlib import Path
-from types import AsyncGeneratorType, CodeType, CoroutineType, FunctionType, GeneratorType
+from types import AsyncGeneratorType, CoroutineType, FunctionType, GeneratorType
 
 from faultlab.suites.inside.job import COPY, ENDED, PAUSED, REPLY, STARTED, TEMPORARY, Channel
+from faultlab.suites.inside.loading import moved
 
 # Each copy gets a copy of the temporary folder, if that is no larger than this.
 _MOST_FILES, _MOST_BYTES = 200, 10_000_000
@@ -77,8 +78,9 @@ class Copier:
         """Make copies until told to resume. Returns True in each copy, which has a new job."""
         state = random.getstate()
         self._reply(PAUSED, safe)
+        is_empty = not _has_entries(self._temporary)
         while self._command() == COPY:
-            aside = self._lend_temporary()
+            aside = None if is_empty else self._lend_temporary()
             if not (copy := os.fork()):
                 self._become_copy()
                 random.setstate(state)  # The module seeds itself anew after a fork.
@@ -86,7 +88,8 @@ class Copier:
             code = os.waitstatus_to_exitcode(os.waitpid(copy, 0)[1])
             with suppress(OSError):
                 os.killpg(copy, signal.SIGKILL)
-            self._restore_temporary(aside)
+            if aside or _has_entries(self._temporary):
+                self._restore_temporary(aside)
             self._drop_output()
             self._reply(ENDED, code)
         self._tie(getpid())
@@ -103,11 +106,11 @@ class Copier:
                 old = function.__code__
                 new = graft.functions.get(old.co_firstlineno)
                 if new and (code := marshal.loads(new.code)).co_qualname == old.co_qualname:
-                    function.__code__ = _moved(code, graft.file, 0)
+                    function.__code__ = moved(code, graft.file)
                     if new.defaults:
                         function.__defaults__, function.__kwdefaults__ = new.defaults
                 elif graft.shift and old.co_firstlineno > graft.after:
-                    function.__code__ = _moved(old, graft.file, graft.shift)
+                    function.__code__ = moved(old, graft.file, graft.shift)
 
     def _command(self) -> bytes:
         self._tie(0)
@@ -142,28 +145,19 @@ class Copier:
                     os.ftruncate(number, 0)
                     os.lseek(number, 0, os.SEEK_SET)
 
-    def _lend_temporary(self) -> Path | None:
-        if not any(self._temporary.iterdir()):
-            return None
+    def _lend_temporary(self) -> Path:
         aside = self._temporary.rename(self._temporary.with_suffix(f".{getpid()}"))
         shutil.copytree(aside, self._temporary, symlinks=True)
         return aside
 
     def _restore_temporary(self, aside: Path | None) -> None:
         with suppress(OSError):
-            if aside or any(self._temporary.iterdir()):
-                shutil.rmtree(self._temporary, ignore_errors=True)
+            shutil.rmtree(self._temporary, ignore_errors=True)
             if self._temporary.exists() and aside:  # A test has made something read-only.
                 self._temporary.rename(aside.with_name(os.urandom(8).hex()))
         if aside:
             aside.rename(self._temporary)
         self._temporary.mkdir(exist_ok=True)
-
-
-def _moved(code: CodeType, file: str, lines: int) -> CodeType:
-    inner = tuple(_moved(c, file, lines) if isinstance(c, CodeType) else c for c in code.co_consts)
-    first = code.co_firstlineno + lines
-    return code.replace(co_filename=file, co_firstlineno=first, co_consts=inner)
 
 
 def _tools() -> list[tuple[Mapping[str, object], str, object]]:
@@ -177,6 +171,14 @@ def _open_files() -> Iterator[tuple[int, tuple[int, int]]]:
         with suppress(OSError):
             status = os.fstat(int(number))
             yield int(number), (status.st_dev, status.st_ino)
+
+
+def _has_entries(folder: Path) -> bool:
+    """True also if the folder is not as it should be."""
+    try:
+        return bool(listdir(folder))  # noqa: PTH208
+    except OSError:
+        return True
 
 
 def _is_small(folder: Path) -> bool:

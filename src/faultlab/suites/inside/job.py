@@ -10,6 +10,7 @@ import os
 import pickle
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from io import FileIO
 from os import write
 from pathlib import Path
 from typing import Any
@@ -23,7 +24,7 @@ FAULT, OUTSIDE, IN_ENTRY, FIRST_FILE = range(4)
 # What a paused process is asked, and what it answers.
 COPY, RESUME = b"c", b"r"
 PAUSED, STARTED, ENDED = range(3)
-REPLY = "qq"
+REPLY, NUMBER = "qq", "q"
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,7 @@ class Channel:
     def __init__(self, scratch: str) -> None:
         self.scratch = Path(scratch)
         self.setup: Setup = pickle.loads((self.scratch / SETUP).read_bytes())
+        self._job_file = str(self.scratch / JOB)
         self.read_job()
         flags = os.O_WRONLY | os.O_APPEND | getattr(os, "O_BINARY", 0)
         self._log = os.open(self.scratch / LOG, flags)
@@ -109,7 +111,8 @@ class Channel:
 
     def read_job(self) -> None:
         """Take up the job that was written last."""
-        self.job: Job = pickle.loads((self.scratch / JOB).read_bytes())
+        with FileIO(self._job_file) as file:
+            self.job: Job = pickle.loads(file.read())
 
     def tell(self, *event: object) -> None:
         """Append an event, in one piece."""

@@ -5,6 +5,7 @@ import builtins
 import hashlib
 import marshal
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from importlib import import_module
@@ -117,11 +118,11 @@ class _Loader(SourceFileLoader):
         original = job.originals.get(self.path)
         lines = range(1, len(source.splitlines()) + 1)
         probed = [n for n in lines if first and (job.survey or first + n in job.probes)]
-        key = repr((self.path, source, original, probed, sys.version, sys.flags.optimize))
+        how = sys.version, sys.flags.optimize, warnings.filters  # Compiling may warn, or fail.
+        key = repr((source, original, first, probed, steps, how))
         kept = channel.scratch / CODE / hashlib.sha256(key.encode()).hexdigest()
         with suppress(OSError, EOFError, ValueError):
-            code: CodeType = marshal.loads(kept.read_bytes())
-            return code
+            return moved(marshal.loads(kept.read_bytes()), self.path)
         tree = ast.parse(decode_source(source), self.path)
         if original is not None:
             mark_changes(ast.parse(original), tree)
@@ -138,6 +139,13 @@ def compiled(tree: ast.Module, file: str, steps: int | None, flags: int = 0) -> 
     ready = budgeted(tree, steps) if steps else ast.fix_missing_locations(tree)
     code: CodeType = compile(ready, file, "exec", flags, dont_inherit=True)
     return code
+
+
+def moved(code: CodeType, file: str, lines: int = 0) -> CodeType:
+    """The same code in another file, and so many lines further down."""
+    inner = tuple(moved(c, file, lines) if isinstance(c, CodeType) else c for c in code.co_consts)
+    first = code.co_firstlineno + lines
+    return code.replace(co_filename=file, co_firstlineno=first, co_consts=inner)
 
 
 def own_modules(subject: str) -> Iterator[str]:

@@ -36,6 +36,7 @@ class Recorder:
         self._fixture: str | None = None
         self._outcome, self._message = "passed", ""
         self._row: Sequence[pytest.Function] = ()
+        self._number = 0
         self._caught: set[str] = set()
         finder.before_import = self._pause_first
 
@@ -113,28 +114,31 @@ class Recorder:
         channel, items = self._channel, self._chosen(session.items)
         self._take_note()
         channel.tell("tests", [item.nodeid for item in items])
-        number: int | None = 0
-        while number is not None and number < len(items):
-            if self._copier and number in channel.job.pauses:
-                self._touches.listening = False
-                self._copier.find_functions()
-                self._take_note()
-                self._pause(self._copier, safe=self._copier.is_safe())
+        while self._number < len(items) and not self._has_enough():
             if channel.job.survey and self._copier and self._copier.is_safe():
-                channel.tell("safe", number)
-            number = self._run_from(items, number)
+                channel.tell("safe", self._number)
+            self._run_next(items)
         self._finish(session.config)
         return True
 
-    def _run_from(self, items: list[pytest.Item], number: int) -> int | None:
-        """Run a test, or a row of plain ones. Gives the next number, unless the job ends here."""
-        job, item = self._channel.job, items[number]
-        stop = len(items) if job.until is None else min(job.until + 1, len(items))
-        rest = (items[index] for index in range(number, stop))
+    def _pause_if_asked(self) -> None:
+        """Call before each test."""
+        if self._copier and self._number in self._channel.job.pauses:
+            self._touches.listening = False
+            self._copier.find_functions()
+            self._take_note()
+            self._channel.tell("in row", bool(self._row))
+            self._pause(self._copier, safe=self._copier.is_safe())
+
+    def _run_next(self, items: list[pytest.Item]) -> None:
+        """Run a test, or a row of plain ones."""
+        job, number = self._channel.job, self._number
+        item, rest = items[number], (items[index] for index in range(number, len(items)))
         sound = takewhile(lambda each: each.nodeid not in job.barred, rest)
         self._row = plain_row(sound) if job.direct else ()
         if len(self._row) < 2 or not has_only_known_hooks(item.config):
             self._row = ()
+            self._pause_if_asked()
         after = number + (len(self._row) or 1)
         following = items[after] if after < len(items) else None
         self._outcome, self._message = "passed", ""
@@ -143,14 +147,14 @@ class Recorder:
         item.config.hook.pytest_runtest_protocol(item=item, nextitem=following)
         if not self._row:
             self._end(item, start, self._outcome, self._message)
-        elif self._outcome != "passed":
+        elif self._outcome != "passed" or self._number == number:
             self._channel.tell("unusual")
             _exit(0)
-        return None if after >= stop or self._has_enough() else after
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_pyfunc_call(self) -> bool | None:
         for number, item in enumerate(self._row):
+            self._pause_if_asked()
             start = self._begin(item) if number else perf_counter()
             self.repeatable.pytest_runtest_setup(item)
             message = failure_of(item)
@@ -169,11 +173,14 @@ class Recorder:
         seconds, fixtures = perf_counter() - start, tuple(getattr(item, "fixturenames", ()))
         self._take_note()
         self._channel.tell("end", outcome, message, seconds, fixtures)
+        self._number += 1
         if outcome == "failed" and item.nodeid not in self._channel.job.barred:
             self._caught.add(item.nodeid)
 
     def _has_enough(self) -> bool:
         job, caught = self._channel.job, self._caught
+        if job.until is not None and self._number > job.until:
+            return True
         return job.first and bool(caught) and not any(map(caught.issubset, job.within))
 
     def _chosen(self, items: list[pytest.Item]) -> list[pytest.Item]:
