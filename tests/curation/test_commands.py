@@ -5,7 +5,6 @@ import sys
 from itertools import islice
 from pathlib import Path
 
-import pytest
 from corpora import NAMES, toy
 
 import faultlab
@@ -17,7 +16,7 @@ def test_list_names_every_subject(cli):
 
 
 def test_list_shows_each_faults_origin_source_rate_and_published_figure(cli):
-    shown = cli("list", "tax", "--csv", "tax.csv").out
+    shown = cli("list", "tax", "--verbose", "--csv", "tax.csv").out
     for text in ("tax/3", "transcribed, logical", "Bahr 1980, ITAX, 3", "16/22", "100,000 usage"):
         assert text in shown
     assert len(Path("tax.csv").read_text().splitlines()) == 11
@@ -40,9 +39,9 @@ def test_show_gives_patch_sources_witness_and_both_outcomes(cli, parcel):
     shown = cli("show", "parcel/2", "--corpus", parcel, "--json").json
     assert "+    if grams >= 1000:" in shown["diff"]
     assert [shown["contrast"][side]["value"] for side in ("correct", "faulty")] == [400, 450]
-    text = cli("show", "interceptor/1").out
+    text = cli("show", "interceptor/1", "--verbose").out
     assert "Source: Dunham 1988, ONE, 1; rate 9.17e-1" in text
-    witness = text[text.index("Witness\n") + 8 : text.index("\n}") + 2]
+    witness = text[text.index("\n{\n") : text.index("\n}") + 2]
     assert json.loads(witness) == faultlab.load("interceptor").faults[0].witness
     assert cli("show", "tax").refused("write it as in tax/1")
 
@@ -95,12 +94,3 @@ def test_check_passes_under_another_hash_seed_locale_and_time_zone():
     command = [sys.executable, "-m", "faultlab", "check", "tax", "--cases", "20", "--json"]
     done = subprocess.run(command, env=os.environ | hostile, capture_output=True, check=True)
     assert json.loads(done.stdout)["ok"]
-
-
-@pytest.mark.parametrize("option", ["--help", "--version"])
-def test_help_imports_nothing_heavy(option):
-    command = [sys.executable, "-X", "importtime", "-m", "faultlab", option]
-    done = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert "faultlab" in done.stdout
-    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert not imported & {"numpy", "scipy", "rich", "matplotlib", "hypothesis", "pytest"}

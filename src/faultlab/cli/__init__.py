@@ -5,6 +5,7 @@ Commands import the engine inside their bodies, so that `--help` answers at once
 
 import io
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -25,26 +26,35 @@ from faultlab.cli import (
     system,
     teaching,
 )
+from faultlab.cli.parsing import Command, Commands
 from faultlab.errors import FaultlabError
 from faultlab.version import __version__
 
+USERS: dict[str, list[Callable[..., None]]] = {
+    "Browse the faults, or bring your own programs": [
+        *(corpus.list_, corpus.show, corpus.new, corpus.check),
+    ],
+    "For testing researchers": [
+        *(run.run, compare.compare, compare.export, cases.cases, graph.graph),
+        *(run.replay, report.report),
+    ],
+    "For maintainers and mutation researchers": [harvest.harvest, mutate.mutate],
+    "For teachers": [inject.inject, teaching.handout, grade.grade, teaching.autograder],
+    "For reliability engineers": [fit.fit, demonstrate.demonstrate, system.system],
+}
+
 app = typer.Typer(
+    cls=Commands,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="To score a pytest suite: pytest --faults=SUBJECT",
 )
-
-app.command("list")(corpus.list_)
-for _command in (
-    *(corpus.show, corpus.check, corpus.new, harvest.harvest, inject.inject),
-    *(run.run, run.replay, graph.graph, cases.cases),
-    *(compare.export, compare.compare, mutate.mutate),
-    *(teaching.handout, grade.grade, teaching.autograder),
-    *(report.report, fit.fit, demonstrate.demonstrate, system.system),
-):
-    app.command()(_command)
+for _user, _commands in USERS.items():
+    for _command in _commands:
+        app.command(_command.__name__.rstrip("_"), cls=Command, rich_help_panel=_user)(_command)
 
 
 def _print_version(wanted: bool) -> None:
@@ -59,7 +69,7 @@ def _faultlab(
         bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
     ] = False,
 ) -> None:
-    """Measure how fast a way of testing finds real faults. Start with: faultlab run satellite"""
+    """How fast does testing find real faults? Start with: faultlab run satellite"""
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -14,41 +14,39 @@ def cases(
     subject: o.SubjectName,
     method: o.Method = "usage",
     cases: Annotated[
-        int | None,
-        Option("--cases", metavar="N", help="How many. [default: a finite set whole, else 1000]"),
+        int | None, o.shared("--cases", "[default: a finite set whole, else 1000]")
     ] = None,
     seed: o.Seed = 0,
     one_per_class: Annotated[
         bool, Option("--one-per-class", help="Keep one of the cases that take the same branches.")
     ] = False,
     corpus: o.Corpus = None,
-    out: Annotated[
-        Path | None, Option("--out", metavar="FILE", help="Write the cases here, as JSON Lines.")
-    ] = None,
+    out: Annotated[Path | None, o.shared("--out", "It is the cases, as JSON Lines.")] = None,
     pytest: Annotated[
         Path | None,
         Option("--pytest", metavar="FILE", help="Write them as tests with expected values."),
     ] = None,
+    html: o.Html = None,
+    verbose: o.Verbose = False,
     json: o.Json = False,
 ) -> None:
     """Build a test set, and report its branch coverage.
 
-    The cases are those of replicate 1 of a run with the same seed. Without --out, --pytest or
-    --json they go to standard output as JSON Lines, and the report goes to standard error.
+    The cases are those of replicate 1 of a run with the same seed. Without --json or a file to
+    write, they go to standard output as JSON Lines, and the report goes to standard error.
 
     METHOD is a usage profile, black-box, white-box, hypothesis, guided, module:function,
     path.py:function, a JSON Lines file, or a TOML file of weights.
     """
-    from rich.console import Console
-
     from faultlab.experiments.testsets.page import cases_document, json_lines
     from faultlab.experiments.testsets.pytest_file import pytest_file, require_replaceable
     from faultlab.experiments.testsets.work import cases as build
     from faultlab.files import write_text
-    from faultlab.render.terminal import print_document
     from faultlab.subject import load
 
-    output = Output(json, also=[out, pytest], keep=[method, method.rpartition(":")[0]])
+    output = Output(
+        json, html, verbose=verbose, also=[out, pytest], keep=[method, method.rpartition(":")[0]]
+    )
     if pytest:
         require_replaceable(pytest)
     loaded = load(subject, corpus=corpus)
@@ -58,8 +56,8 @@ def cases(
     if pytest:
         write_text(pytest, pytest_file(built, loaded, pytest))
     document = cases_document(built, [path for path in (out, pytest) if path], asked=cases)
-    if json or out or pytest:
+    if json or out or pytest or html:
         output.deliver(built, document)
     else:
         print(json_lines(built), end="", flush=True)
-        print_document(document, Console(stderr=True, width=None if sys.stderr.isatty() else 80))
+        output.show(document, sys.stderr)

@@ -11,7 +11,7 @@ from faultlab.cli.output import Output, progress_bar
 
 def export(
     subject: o.SubjectName,
-    folder: Annotated[Path, Argument(metavar="FOLDER", help="A new or empty folder.")],
+    folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
     corpus: o.Corpus = None,
     json: o.Json = False,
 ) -> None:
@@ -21,11 +21,11 @@ def export(
     """
     from faultlab.curation.export import export
     from faultlab.render.document import Code, Document, Text
-    from faultlab.render.wording import count
+    from faultlab.render.wording import count, quoted
 
     result = export(subject, folder, corpus=corpus)
     entry = f"Its entry function is {result.entry}. " if result.entry else ""
-    own = f" --corpus {corpus}" if corpus else ""
+    own = f" --corpus {quoted(corpus)}" if corpus else ""
     blocks = (
         Text(f"{entry}Put what each run of your tool leaves into one folder, and then:"),
         Code(f"faultlab compare {result.subject}{own} --method RUNS"),
@@ -41,28 +41,26 @@ def compare(
     ],
     methods: Annotated[
         list[str] | None,
-        Option(
-            "--method",
-            metavar="[NAME=]METHOD",
-            help="A source of cases; repeat it for each. [default: the built-in ones]",
-        ),
+        o.shared("--method", "NAME=METHOD names it. Repeatable. [default: the built-in ones]"),
     ] = None,
     decoders: Annotated[
         list[str] | None,
         Option(
             "--decoder",
             metavar="[NAME=]FUNCTION",
-            help="path.py:function, from a fuzzer's bytes to a case; NAME is a method or subject.",
+            help="path.py:function, from a fuzzer's bytes to a case; NAME is a method or subject."
+            " Repeatable.",
         ),
     ] = None,
     faults: o.Faults = None,
     cases: Annotated[
-        int | None,
-        Option("--cases", metavar="N", help="The budget of each replicate. [default: 1000]"),
+        int | None, o.shared("--cases", "The budget of each replicate. [default: 1000]")
     ] = None,
     cpu_seconds: Annotated[
         float | None,
-        Option("--cpu-seconds", metavar="S", help="A budget of CPU time in place of --cases."),
+        Option(
+            "--cpu-seconds", metavar="SECONDS", help="A budget of CPU time in place of --cases."
+        ),
     ] = None,
     replicates: o.Replicates = 20,
     seed: o.Seed = 0,
@@ -76,6 +74,7 @@ def compare(
     latex: o.Latex = None,
     pdf: o.Pdf = None,
     svg: o.Svg = None,
+    verbose: o.Verbose = False,
     json: o.Json = False,
 ) -> None:
     """Test which method finds faults sooner.
@@ -91,7 +90,9 @@ def compare(
     from faultlab.experiments.compare.work import compare
 
     read = [path for text in methods or () for path in (text, text.partition("=")[2])]
-    output = Output(json, html, csv, latex=latex, pdf=pdf, svg=svg, keep=[out, *read])
+    output = Output(
+        json, html, csv, verbose=verbose, latex=latex, pdf=pdf, svg=svg, keep=[out, *read]
+    )
     with progress_bar("replicates", out) as progress:
         result = compare(
             subjects,

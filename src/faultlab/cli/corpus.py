@@ -13,16 +13,10 @@ def list_(
     subject: Annotated[
         str | None, Argument(metavar="[SUBJECT]", help="List this subject's faults.")
     ] = None,
-    cases: Annotated[
-        int | None, Option("--cases", metavar="N", help="Measure the rates on this many cases.")
-    ] = None,
+    cases: Annotated[int | None, o.shared("--cases", "Measure the rates anew on them.")] = None,
     profile: Annotated[
         str,
-        Option(
-            "--profile",
-            metavar="NAME",
-            help="A usage profile, or a TOML file of weights to estimate reliability over.",
-        ),
+        o.shared("--method", "Here, a usage profile, or a TOML file of weights.", also="--profile"),
     ] = "usage",
     faults: o.Faults = None,
     save: Annotated[bool, Option("--save", help="Keep the rates in the corpus.")] = False,
@@ -30,13 +24,14 @@ def list_(
     jobs: o.Jobs = None,
     html: o.Html = None,
     csv: o.Csv = None,
+    verbose: o.Verbose = False,
     json: o.Json = False,
 ) -> None:
     """List the subjects, or one subject's faults."""
     from faultlab.curation.catalogue import catalogue, subject_entries
     from faultlab.curation.page import catalogue_document, subjects_document
 
-    output = Output(json, html, csv)
+    output = Output(json, html, csv, verbose=verbose)
     if subject is not None:
         result = catalogue(
             subject,
@@ -61,13 +56,14 @@ def show(
     fault: Annotated[str, Argument(metavar="FAULT", help="A fault id, such as tax/3.")],
     corpus: o.Corpus = None,
     html: o.Html = None,
+    verbose: o.Verbose = False,
     json: o.Json = False,
 ) -> None:
     """Show a fault: patch, sources, witness and outcomes."""
     from faultlab.curation.catalogue import show
     from faultlab.curation.page import fault_document
 
-    output = Output(json, html)
+    output = Output(json, html, verbose=verbose)
     found, outcomes = show(fault, corpus=corpus)
     keys = ("id", "title", "origin", "category", "sources", "description", "diff", "witness")
     result = {key: getattr(found, key) for key in keys} | {
@@ -86,6 +82,8 @@ def check(
     seed: o.Seed = 0,
     corpus: o.Corpus = None,
     jobs: o.Jobs = None,
+    html: o.Html = None,
+    verbose: o.Verbose = False,
     json: o.Json = False,
 ) -> None:
     """Verify a corpus: oracles, patches and witnesses.
@@ -97,11 +95,12 @@ def check(
     from faultlab.curation.check import check
     from faultlab.curation.page import check_document
 
+    output = Output(json, html, verbose=verbose)
     with progress_bar("checks") as progress:
         result = check(
             subjects or (), cases=cases, seed=seed, corpus=corpus, jobs=jobs, progress=progress
         )
-    Output(json).deliver(result, check_document(result))
+    output.deliver(result, check_document(result))
     if not result.ok:
         raise Exit(1)
 
@@ -117,10 +116,11 @@ def new(
     """
     from faultlab.curation.new import start_corpus
     from faultlab.render.document import Code, Document, Text
+    from faultlab.render.wording import quoted
 
     files = start_corpus(name, corpus=corpus)
     folder = files[0].parents[1]
-    where = f'"{folder}"' if " " in str(folder) else folder
+    where = quoted(folder)
     steps = f"faultlab check --corpus {where}\nfaultlab run {name} --corpus {where}"
     blocks = (Code("\n".join(map(str, files))), Text("Next:"), Code(steps))
     document = Document(f"Wrote the subject {name}", "", blocks)

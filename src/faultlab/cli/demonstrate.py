@@ -31,7 +31,7 @@ def demonstrate(
     ] = None,
     end: Annotated[
         str | None,
-        _option("TIME", "Time on test so far, or a date. Without --log: nothing has failed."),
+        o.shared("--end", "A time or a date. Without --log, nothing has failed by then."),
     ] = None,
     growth: Annotated[
         str | None, _option("MODEL", "Faults were repaired meanwhile: musa-basic or log-poisson.")
@@ -51,7 +51,7 @@ def demonstrate(
     start: o.Start = None,
     group: o.Group = None,
     date_order: o.DateOrder = None,
-    subject: Annotated[str | None, _option("NAME", "Run the plans on this subject.")] = None,
+    subject: Annotated[str | None, _option("SUBJECT", "Run the plans on this subject.")] = None,
     faults: o.Faults = None,
     profile: o.Profile = "usage",
     replicates: o.Replicates = 50,
@@ -63,9 +63,13 @@ def demonstrate(
     overwrite: o.Overwrite = False,
     html: o.Html = None,
     csv: o.Csv = None,
+    latex: o.Latex = None,
+    pdf: o.Pdf = None,
+    svg: o.Svg = None,
+    verbose: o.Verbose = False,
     json: o.Json = False,
 ) -> None:
-    """Design acceptance tests, and judge a log or a variant by them.
+    """Design acceptance tests, and judge a log or a variant.
 
     Every plan keeps within both risks. The exit status is 0 whatever the verdict. The CSV holds
     each plan's operating characteristic.
@@ -73,7 +77,9 @@ def demonstrate(
     from faultlab.reliability.demonstration.page import demonstration_document
     from faultlab.sources.demonstrate import demonstrate
 
-    output = Output(json, html, csv, keep=[log, out])
+    output = Output(
+        json, html, csv, verbose=verbose, latex=latex, pdf=pdf, svg=svg, keep=[log, out]
+    )
     with progress_bar("replicates", out) as progress:
         result = demonstrate(
             acceptable,

@@ -27,11 +27,7 @@ def fit(
     ] = None,
     end: Annotated[
         str | None,
-        _option(
-            "--end",
-            "TIME",
-            "When testing ended: a time or a date. [default: the source's, or the last failure]",
-        ),
+        o.shared("--end", "A time or a date. [default: the source's, or the last failure]"),
     ] = None,
     target: Annotated[
         float | None, _option("--target", "RATE", "Forecast the way to this failure rate.")
@@ -68,6 +64,10 @@ def fit(
     date_order: o.DateOrder = None,
     html: o.Html = None,
     csv: o.Csv = None,
+    latex: o.Latex = None,
+    pdf: o.Pdf = None,
+    svg: o.Svg = None,
+    verbose: o.Verbose = False,
     json: o.Json = False,
 ) -> None:
     """Fit reliability growth models to one failure history.
@@ -80,7 +80,7 @@ def fit(
     from faultlab.reliability.growth.page import fit_document
     from faultlab.sources.fit import fit
 
-    output = Output(json, html, csv, keep=[source])
+    output = Output(json, html, csv, verbose=verbose, latex=latex, pdf=pdf, svg=svg, keep=[source])
     result = fit(
         source,
         models=models,

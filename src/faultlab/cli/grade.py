@@ -45,8 +45,7 @@ def grade(
     faults: o.Faults = None,
     weights: g.Weights = None,
     exercise: Annotated[
-        str | None,
-        Option("--exercise", metavar="NAME", help="tests or debug. [default: what most handed in]"),
+        str | None, o.shared("--exercise", "[default: what most handed in]")
     ] = None,
     layout: Annotated[
         str | None,
@@ -98,6 +97,7 @@ def grade(
     visibility: g.Visibility = "visible",
     html: o.Html = None,
     csv: o.Csv = None,
+    verbose: o.Verbose = False,
     json: o.Json = False,
 ) -> None:
     """Grade students' tests, or their debugging logs.
@@ -120,7 +120,7 @@ def grade(
                 "--gradescope is for one submission; for a class use --feedback DIR"
             )
         require_one_of(VISIBILITIES, visibility=visibility)
-        output = Output(json, html, csv, also=[gradescope, gradebook], keep=inputs)
+        output = Output(json, html, csv, verbose=verbose, also=[gradescope, gradebook], keep=inputs)
         if feedback:
             _require_usable(feedback, submissions)
         class_list = read_roster(roster) if roster and gradebook else None
@@ -155,7 +155,7 @@ def grade(
         write_text(gradebook, to_csv(book.gradebook(result, class_list, assignment)))
     if feedback:
         _write_feedback(result, feedback, visibility)
-    output.deliver(result, grades_document(result, brief=bool(html or csv or gradebook)))
+    output.deliver(result, grades_document(result))
 
 
 @contextmanager

@@ -44,6 +44,10 @@ def graph(
     overwrite: o.Overwrite = False,
     html: o.Html = None,
     csv: o.Csv = None,
+    latex: o.Latex = None,
+    pdf: o.Pdf = None,
+    svg: o.Svg = None,
+    verbose: o.Verbose = False,
     json: o.Json = False,
 ) -> None:
     """Measure every partly repaired variant: the debugging graph.
@@ -54,7 +58,7 @@ def graph(
     from faultlab.experiments.graph.page import graph_document
     from faultlab.experiments.graph.work import graph
 
-    output = Output(json, html, csv, keep=[out])
+    output = Output(json, html, csv, verbose=verbose, latex=latex, pdf=pdf, svg=svg, keep=[out])
     with progress_bar("blocks of cases", out) as progress:
         result = graph(
             subject,

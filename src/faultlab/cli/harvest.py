@@ -1,7 +1,6 @@
 """`faultlab harvest`."""
 
 import sys
-from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
@@ -14,10 +13,7 @@ def harvest(
     repository: Annotated[
         str, Argument(metavar="REPOSITORY", help="A git clone on this machine.", show_default=False)
     ],
-    into: Annotated[
-        Path,
-        Option("--into", metavar="CORPUS", help="The corpus to fill; it may be a new folder."),
-    ],
+    into: o.Into,
     revision: Annotated[
         str, Option("--revision", metavar="REV", help="The commit or tag to take as today.")
     ] = "HEAD",
@@ -27,28 +23,27 @@ def harvest(
     ] = None,
     tests: Annotated[
         list[str] | None,
-        Option(
-            "--tests", metavar="PATH", help="A folder or file; may be repeated. [default: found]"
-        ),
+        Option("--tests", metavar="PATH", help="A folder or file. Repeatable. [default: found]"),
     ] = None,
     jobs: o.Jobs = None,
     overwrite: Annotated[
-        bool, Option("--overwrite", help="Start afresh, and replace edits to harvested files.")
+        bool, o.shared("--overwrite", "Replace edits to harvested files.")
     ] = False,
     html: o.Html = None,
     csv: o.Csv = None,
+    verbose: o.Verbose = False,
     json: o.Json = False,
 ) -> None:
-    """Copy a package and its tests from git, with its own past faults to switch on.
+    """Turn a library's git history into faults to switch on.
 
-    It undoes each fix on today's code, and keeps those that today's tests catch. This runs the
-    repository's code, and never changes the repository. The same command resumes, or brings the
-    corpus up to date. The CSV has one row for each commit.
+    It copies the package and its tests, undoes each fix on today's code, and keeps those that
+    today's tests catch. This runs the repository's code, and never changes the repository. The same
+    command resumes, or brings the corpus up to date. The CSV has one row for each commit.
     """
     from faultlab.curation.harvest.page import harvest_document
     from faultlab.curation.harvest.work import harvest
 
-    output = Output(json, html, csv)
+    output = Output(json, html, csv, verbose=verbose)
     with progress_bar("candidates", into) as progress:
         found = harvest(
             repository,

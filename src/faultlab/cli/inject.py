@@ -1,6 +1,5 @@
 """`faultlab inject`."""
 
-from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -11,14 +10,9 @@ from faultlab.cli.output import Output, progress_bar
 
 def inject(
     subject: o.SubjectName,
-    into: Annotated[
-        Path, Option("--into", metavar="DIR", help="The corpus to write, or to add the subject to.")
-    ],
-    count: Annotated[int, Option("--count", metavar="N", help="How many faults to make.")] = 10,
-    seed: Annotated[
-        int | None,
-        Option("--seed", metavar="N", help="Fixes the faults. [default: drawn, and printed]"),
-    ] = None,
+    into: o.Into,
+    count: Annotated[int, o.shared("--count")] = 10,
+    seed: Annotated[int | None, o.shared("--seed", "[default: drawn, and printed]")] = None,
     rate: Annotated[
         str | None,
         Option("--rate", metavar="LOW..HIGH", help="Only faults with a failure rate in this band."),
@@ -31,6 +25,7 @@ def inject(
     jobs: o.Jobs = None,
     html: o.Html = None,
     csv: o.Csv = None,
+    verbose: o.Verbose = False,
     json: o.Json = False,
 ) -> None:
     """Make new, proven faults for a subject.
@@ -41,7 +36,7 @@ def inject(
     from faultlab.curation.inject.page import injection_document
     from faultlab.curation.inject.work import inject
 
-    output = Output(json, html, csv)
+    output = Output(json, html, csv, verbose=verbose)
     with progress_bar("steps of the search" if hard else "faults") as progress:
         result = inject(
             subject,

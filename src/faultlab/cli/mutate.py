@@ -17,12 +17,10 @@ def mutate(
         Argument(metavar="[TESTS]", help="A pytest file or folder. [default: its own]"),
     ] = None,
     method: Annotated[
-        str | None,
-        Option("--method", metavar="METHOD", help="Use its cases as tests. [default: usage]"),
+        str | None, o.shared("--method", "They serve as tests. [default: usage]")
     ] = None,
     cases: Annotated[
-        int | None,
-        Option("--cases", metavar="N", help="The most cases to take from it. [default: 100]"),
+        int | None, o.shared("--cases", "The most to take as tests. [default: 100]")
     ] = None,
     pool: Annotated[
         int, Option("--pool", metavar="N", help="Cases to try survivors against; 0 for none.")
@@ -30,7 +28,7 @@ def mutate(
     faults: o.Faults = None,
     modules: Annotated[
         list[str] | None,
-        Option("--module", metavar="NAME", help="Mutate only this module; repeatable."),
+        Option("--module", metavar="NAME", help="Mutate only this module. Repeatable."),
     ] = None,
     first: Annotated[
         bool, Option("--first", help="Stop at each mutant's first kill: no full matrix.")
@@ -43,13 +41,17 @@ def mutate(
     overwrite: o.Overwrite = False,
     html: o.Html = None,
     csv: o.Csv = None,
+    latex: o.Latex = None,
+    pdf: o.Pdf = None,
+    svg: o.Svg = None,
     stryker: Annotated[
         Path | None,
         Option("--stryker", metavar="FILE", help="Write a Stryker mutation-testing report."),
     ] = None,
+    verbose: o.Verbose = False,
     json: o.Json = False,
 ) -> None:
-    """Run mutmut's mutants and the real faults against the same tests.
+    """Run the same tests on mutmut's mutants and on real faults.
 
     It gives both full matrices, tries the survivors against a pool of cases, and measures how
     well the mutants stand in for the faults. The CSV has one row for each mutant and each fault,
@@ -61,7 +63,17 @@ def mutate(
     from faultlab.files import write_text
     from faultlab.plain import to_json
 
-    output = Output(json, html, csv, also=[stryker], keep=[out, tests, method])
+    output = Output(
+        json,
+        html,
+        csv,
+        verbose=verbose,
+        latex=latex,
+        pdf=pdf,
+        svg=svg,
+        also=[stryker],
+        keep=[out, tests, method],
+    )
     with progress_bar("batches", out) as progress:
         study = mutate(
             subject,

@@ -1,9 +1,31 @@
-"""The options that mean the same in every command."""
+"""The options that mean the same in every command.
+
+A command with something of its own to say of one builds it with `shared`.
+"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
+
+_MEANINGS = {
+    "--cases": ("N", "How many cases."),
+    "--count": ("N", "How many faults."),
+    "--end": ("TIME", "When testing ended."),
+    "--exercise": ("NAME", "The kind of assignment: tests or debug."),
+    "--method": ("METHOD", "The source of cases."),
+    "--out": ("FILE", "Store the result here."),
+    "--overwrite": (None, "Start afresh."),
+    "--replicate": ("N", "The replicate of a run, counted from 1."),
+    "--seed": ("N", "Fixes all that is drawn at random."),
+}
+
+
+def shared(flag: str, more: str = "", *, also: str = "") -> Any:
+    """`flag` with its one meaning, and `more` about it. `also` is a narrower name for it."""
+    metavar, meaning = _MEANINGS[flag]
+    return Option(*also.split(), flag, metavar=metavar, help=f"{meaning} {more}".rstrip())
+
 
 SubjectName = Annotated[
     str, Argument(metavar="SUBJECT", help="A subject; see: faultlab list", show_default=False)
@@ -14,13 +36,11 @@ Faults = Annotated[
         "--faults", metavar="IDS", help="Fault ids or sets, with commas between. [default: all]"
     ),
 ]
-Method = Annotated[str, Option("--method", metavar="METHOD", help="The source of cases.")]
-Profile = Annotated[
-    str, Option("--profile", metavar="NAME", help="The usage profile that the cases come from.")
-]
-Cases = Annotated[int, Option("--cases", metavar="N", help="How many cases to run.")]
+Method = Annotated[str, shared("--method")]
+Profile = Annotated[str, shared("--method", "Here, a usage profile.", also="--profile")]
+Cases = Annotated[int, shared("--cases")]
 Replicates = Annotated[int, Option("--replicates", metavar="N", help="How many replicates to run.")]
-Seed = Annotated[int, Option("--seed", metavar="N", help="Fixes every case and every result.")]
+Seed = Annotated[int, shared("--seed")]
 Jobs = Annotated[
     int | None, Option("--jobs", metavar="N", help="Worker processes. [default: all cores]")
 ]
@@ -30,15 +50,12 @@ Scheduler = Annotated[
 Corpus = Annotated[
     Path | None, Option("--corpus", metavar="DIR", help="Your own corpus, not the built-in one.")
 ]
-Out = Annotated[
-    Path | None,
-    Option("--out", metavar="FILE", help="Store the run here; the same command resumes it."),
+Into = Annotated[
+    Path, Option("--into", metavar="CORPUS", help="The corpus to fill; it may be a new folder.")
 ]
-Overwrite = Annotated[bool, Option("--overwrite", help="Replace the file that --out names.")]
-Replicate = Annotated[
-    int | None,
-    Option("--replicate", metavar="N", help="The replicate of a run. [default: the first]"),
-]
+Out = Annotated[Path | None, shared("--out", "The same command resumes it.")]
+Overwrite = Annotated[bool, shared("--overwrite", "Replace the file that --out names.")]
+Replicate = Annotated[int | None, shared("--replicate", "[default: the first]")]
 Kind = Annotated[
     str | None,
     Option(
@@ -101,4 +118,5 @@ Csv = Annotated[Path | None, Option("--csv", metavar="FILE", help="Write the dat
 Latex = Annotated[Path | None, Option("--latex", metavar="FILE", help="Write the tables as LaTeX.")]
 Pdf = Annotated[Path | None, Option("--pdf", metavar="DIR", help="Write each plot here as PDF.")]
 Svg = Annotated[Path | None, Option("--svg", metavar="DIR", help="Write each plot here as SVG.")]
-Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on standard output.")]
+Verbose = Annotated[bool, Option("--verbose", "-v", help="Print the whole report, not one screen.")]
+Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else.")]

@@ -4,15 +4,15 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from faultlab.errors import FaultlabError
 from faultlab.files import require_writable, write_text, write_tree
-from faultlab.render.document import Document, Figure
+from faultlab.render.document import Document, Figure, whole
 
 
 class Output:
-    """A command's `--json`, `--html` and `--csv`, and for a paper `--latex`, `--pdf` and `--svg`.
+    """A command's `--json`, `--verbose`, `--html` and `--csv`, and the files for a paper.
 
     `also` lists other files that it will write, and `keep` those that it reads or stores: no two
     of all these may be one file.
@@ -24,6 +24,7 @@ class Output:
         html: Path | None = None,
         csv: Path | None = None,
         *,
+        verbose: bool = False,
         latex: Path | None = None,
         pdf: Path | None = None,
         svg: Path | None = None,
@@ -32,7 +33,7 @@ class Output:
     ) -> None:
         from faultlab.runs.store import is_stored_run
 
-        self.json, self.html, self.csv = json, html, csv
+        self.json, self.verbose, self.html, self.csv = json, verbose, html, csv
         self.latex, self.pdf, self.svg = latex, pdf, svg
         taken = {Path(path).resolve() for path in keep if path}
         for path in filter(None, (html, csv, latex, *also)):
@@ -49,11 +50,8 @@ class Output:
 
     def deliver(self, result: Any, document: Document) -> None:
         """Write the files, then print the result as JSON or the document as text."""
-        from rich.console import Console
-
         from faultlab.plain import to_json
         from faultlab.render.sheet import to_csv
-        from faultlab.render.terminal import print_document
 
         if self.csv and document.sheet:
             write_text(self.csv, to_csv(document.sheet))
@@ -65,8 +63,17 @@ class Output:
         if self.json:
             print(to_json(result, indent=1))
         else:
-            # Rich would take a pipe's width from the terminal on another stream.
-            print_document(document, Console(width=None if sys.stdout.isatty() else 80))
+            self.show(document, sys.stdout)
+
+    def show(self, document: Document, stream: TextIO) -> None:
+        """Print the document as text."""
+        from rich.console import Console
+
+        from faultlab.render.terminal import print_document
+
+        # Rich would take a pipe's width from the terminal on another stream.
+        console = Console(file=stream, width=None if stream.isatty() else 80)
+        print_document(document, console, verbose=self.verbose)
 
     def _for_a_paper(self, document: Document) -> None:
         from faultlab.render.latex import to_latex
@@ -74,7 +81,7 @@ class Output:
 
         if self.latex:
             write_text(self.latex, to_latex(document))
-        plots = [block for block in document.blocks if isinstance(block, Figure)]
+        plots = [block for block in whole(document.blocks) if isinstance(block, Figure)]
         if self.pdf:
             write_tree(self.pdf, {f"{plot.name}.pdf": to_file(plot, "pdf") for plot in plots})
         if self.svg:

@@ -37,11 +37,7 @@ def report(
     ] = None,
     end: Annotated[
         float | None,
-        Option(
-            "--end",
-            metavar="MINUTES",
-            help="How long people searched. [default: to the last discovery]",
-        ),
+        o.shared("--end", "In minutes of people's search. [default: the last discovery]"),
     ] = None,
     seeded: Annotated[
         str | None,
@@ -77,6 +73,7 @@ def report(
     latex: o.Latex = None,
     pdf: o.Pdf = None,
     svg: o.Svg = None,
+    verbose: o.Verbose = False,
     json: o.Json = False,
 ) -> None:
     """Analyse a stored run, a table or a published data set.
@@ -86,7 +83,7 @@ def report(
     """
     from faultlab.sources.report import analyse
 
-    output = Output(json, html, csv, latex=latex, pdf=pdf, svg=svg, keep=[source])
+    output = Output(json, html, csv, verbose=verbose, latex=latex, pdf=pdf, svg=svg, keep=[source])
     result = analyse(
         source,
         convention=convention,

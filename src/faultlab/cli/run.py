@@ -23,6 +23,10 @@ def run(
     overwrite: o.Overwrite = False,
     html: o.Html = None,
     csv: o.Csv = None,
+    latex: o.Latex = None,
+    pdf: o.Pdf = None,
+    svg: o.Svg = None,
+    verbose: o.Verbose = False,
     json: o.Json = False,
 ) -> None:
     """Debug a subject many times over, and time each discovery.
@@ -33,7 +37,9 @@ def run(
     from faultlab.experiments.debugging.page import run_document
     from faultlab.experiments.debugging.work import run
 
-    output = Output(json, html, csv, keep=[out, method])
+    output = Output(
+        json, html, csv, verbose=verbose, latex=latex, pdf=pdf, svg=svg, keep=[out, method]
+    )
     with progress_bar("replicates", out) as progress:
         result = run(
             subject,
@@ -57,20 +63,16 @@ def replay(
     source: Annotated[
         str, Argument(metavar="SOURCE", help="A file stored with --out, or a subject.")
     ],
-    replicate: Annotated[
-        int | None, Option("--replicate", metavar="N", help="The replicate, counted from 1.")
-    ] = None,
+    replicate: Annotated[int | None, o.shared("--replicate")] = None,
     case: Annotated[
         int | None, Option("--case", metavar="N", help="The case, counted from 1.")
     ] = None,
     faults: o.Faults = None,
-    method: Annotated[
-        str | None, Option("--method", metavar="METHOD", help="The source of cases.")
-    ] = None,
-    seed: Annotated[
-        int | None, Option("--seed", metavar="N", help="With a subject: the seed of its cases.")
-    ] = None,
+    method: Annotated[str | None, o.shared("--method")] = None,
+    seed: Annotated[int | None, o.shared("--seed", "For a subject only.")] = None,
     corpus: o.Corpus = None,
+    html: o.Html = None,
+    verbose: o.Verbose = False,
     json: o.Json = False,
 ) -> None:
     """Rerun a recorded case and show both outcomes.
@@ -81,6 +83,7 @@ def replay(
     from faultlab.experiments.debugging.page import replay_document
     from faultlab.experiments.debugging.replay import replay
 
+    output = Output(json, html, verbose=verbose, keep=[source, method])
     result = replay(
         source,
         replicate=replicate,
@@ -90,4 +93,4 @@ def replay(
         seed=seed,
         corpus=corpus,
     )
-    Output(json).deliver(result, replay_document(result))
+    output.deliver(result, replay_document(result))

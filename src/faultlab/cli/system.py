@@ -17,6 +17,10 @@ def system(
     ] = None,
     html: o.Html = None,
     csv: o.Csv = None,
+    latex: o.Latex = None,
+    pdf: o.Pdf = None,
+    svg: o.Svg = None,
+    verbose: o.Verbose = False,
     json: o.Json = False,
 ) -> None:
     """Combine hardware and software failure rates into a system's.
@@ -27,6 +31,6 @@ def system(
     from faultlab.reliability.system.page import system_document
     from faultlab.sources.system import system
 
-    output = Output(json, html, csv, keep=[file])
+    output = Output(json, html, csv, verbose=verbose, latex=latex, pdf=pdf, svg=svg, keep=[file])
     result = system(file, hours=hours)
     output.deliver(result, system_document(result))

@@ -16,9 +16,7 @@ def handout(
     black_box: Annotated[bool, Option("--black-box", help="Leave out the source.")] = False,
     debug: Annotated[bool, Option("--debug", help="Give a faulty program to repair.")] = False,
     faults: o.Faults = None,
-    count: Annotated[
-        int | None, Option("--count", metavar="N", help="With --debug, draw N of the faults.")
-    ] = None,
+    count: Annotated[int | None, o.shared("--count", "With --debug, these are drawn.")] = None,
     seed: o.Seed = 0,
     corpus: o.Corpus = None,
     json: o.Json = False,
@@ -45,9 +43,7 @@ def autograder(
     file: Annotated[Path, Argument(metavar="FILE", help="The zip to write.")],
     faults: o.Faults = None,
     weights: g.Weights = None,
-    exercise: Annotated[
-        str, Option("--exercise", metavar="NAME", help="tests or debug.")
-    ] = "tests",
+    exercise: Annotated[str, o.shared("--exercise")] = "tests",
     max_tests: g.MaxTests = None,
     max_calls: g.MaxCalls = None,
     wrong_test_cost: g.WrongTestCost = 0,
@@ -60,7 +56,10 @@ def autograder(
     corpus: o.Corpus = None,
     json: o.Json = False,
 ) -> None:
-    """Build the zip of a Gradescope autograder, with faultlab and the corpus in it."""
+    """Build the zip of a Gradescope autograder.
+
+    It has faultlab and the corpus in it.
+    """
     from faultlab.teaching.autograder import autograder
     from faultlab.teaching.page import autograder_document
 

@@ -8,10 +8,21 @@ from faultlab.curation.check import Check
 from faultlab.curation.witnesses import Testimony
 from faultlab.experiments.debugging.page import contrast_blocks
 from faultlab.experiments.debugging.replay import Contrast
-from faultlab.render.document import Block, Cell, Code, Document, Heading, Sheet, Table, Text
+from faultlab.render.document import (
+    Block,
+    Cell,
+    Code,
+    Detail,
+    Document,
+    Entries,
+    Heading,
+    Sheet,
+    Table,
+    Text,
+)
 from faultlab.render.wording import MISSING, count, fault_number, listed, number, percent
 
-_TESTS_SHOWN = 5
+_MOST_PARTITIONS = 100
 
 
 def subjects_document(entries: Sequence[SubjectEntry]) -> Document:
@@ -26,24 +37,15 @@ def subjects_document(entries: Sequence[SubjectEntry]) -> Document:
     data: list[list[Cell]] = [
         [e.name, e.faults, e.lines, e.mccabe, e.operator_ratio, e.halstead_faults] for e in entries
     ]
+    columns = ["Subject", "What it does", "Faults", "Halstead", "Lines", "McCabe", "Operator ratio"]
+    minor = ["Operator ratio", "Halstead", "McCabe", "Lines"]
+    note = "Halstead: his estimate of the faults, from the program's volume alone."
     return Document(
         f"{count(len(entries), 'subject')}, {count(sum(e.faults for e in entries), 'fault')}",
         "",
         [
-            Table(
-                [
-                    "Subject",
-                    "What it does",
-                    "Faults",
-                    "Halstead",
-                    "Lines",
-                    "McCabe",
-                    "Operator ratio",
-                ],
-                "lwrrrrr",
-                rows,
-            ),
-            Text("Halstead: his estimate of the faults, from the program's volume alone.", "note"),
+            Table(columns, "lwrrrrr", rows, minor=minor),
+            Detail([Text(note, "note")], "measures of size"),
             Text(f"A subject's faults: faultlab list {entries[0].name}", "note"),
         ],
         Sheet(["name", "faults", "lines", "mccabe", "operator_ratio", "halstead_faults"], data),
@@ -71,6 +73,8 @@ def catalogue_document(catalogue: Catalogue) -> Document:
         "rate",
         "published",
     ]
+    retired = [Text(f"{fault} is retired: {why}") for fault, why in catalogue.retired.items()]
+    faults = _tested(catalogue) if any(f.tests for f in catalogue.faults) else _rated(catalogue)
     return Document(
         f"{subject.name}: {count(subject.faults, 'fault')}",
         f"{subject.summary}\n{subject.lines} lines, McCabe complexity {subject.mccabe},"
@@ -78,11 +82,11 @@ def catalogue_document(catalogue: Catalogue) -> Document:
         f" Halstead's estimate {subject.halstead_faults:.1f} faults".lstrip(),
         [
             *_domain(catalogue),
-            *(_tested(catalogue) if any(f.tests for f in catalogue.faults) else _rated(catalogue)),
+            *([Detail(faults, "the faults")] if catalogue.domain else faults),
             *_conflicts(catalogue),
-            *_fidelity(catalogue),
+            Detail(list(_fidelity(catalogue)), "fidelity"),
             Text("Sets: " + ", ".join(f"{k} ({len(v)})" for k, v in catalogue.sets.items())),
-            *(Text(f"{fault} is retired: {why}") for fault, why in catalogue.retired.items()),
+            Detail(retired, "retired faults"),
         ],
         Sheet(columns, data),
     )
@@ -93,7 +97,9 @@ def _domain(catalogue: Catalogue) -> list[Block]:
         return []
     rows: list[list[Cell]] = [
         [", ".join(p.classes.values()), percent(p.share), p.cases, p.failures, p.best_cases]
-        for p in sorted(domain.partitions, key=lambda p: -p.share * p.failures / p.cases)[:15]
+        for p in sorted(domain.partitions, key=lambda p: -p.share * p.failures / p.cases)[
+            :_MOST_PARTITIONS
+        ]
     ]
     more = f" These are the {len(rows)} that cost most." * (len(rows) < len(domain.partitions))
     columns = [", ".join(domain.partitions[0].classes), "Share", "Cases", "Failures", "Best cases"]
@@ -120,10 +126,17 @@ def _rated(catalogue: Catalogue) -> list[Block]:
         for fault in catalogue.faults
     ]
     published = "Published: a rate, or the programmers who found the fault."
-    return [
+    whole: list[Block] = [
         Table(["Fault", "Title, origin, category", "Rate", "Sources", "Published"], "lwrlr", rows),
         Text(f"{_measured(catalogue)} {published}", "note"),
     ]
+    few = [
+        (f.id, f.title, f.origin, number(f.rate, digits=2), "; ".join(f.published) or MISSING)
+        for f in catalogue.faults
+    ]
+    columns = ["Fault", "Title", "Origin", "Rate", "Published"]
+    table = Table(columns, "ltlrl", few, minor=["Origin", "Published"])
+    return [Detail(whole, "sources", [table, Text(_measured(catalogue), "note")])]
 
 
 def _tested(catalogue: Catalogue) -> list[Block]:
@@ -139,7 +152,7 @@ def _tested(catalogue: Catalogue) -> list[Block]:
     ]
     columns = ["Fault", "Title", "Changes", "Tests", "Rate"]
     return [
-        Table(columns[rated], "lwlrr"[rated], [row[rated] for row in rows]),
+        Table(columns[rated], "lttrr"[rated], [r[rated] for r in rows], minor=["Changes"]),
         Text(f"Tests: those of its own suite that are the witness. {_measured(catalogue)}", "note"),
     ]
 
@@ -199,15 +212,12 @@ def fault_document(fault: Fault, outcomes: Contrast | list[Testimony]) -> Docume
 
 
 def _tests(testimonies: Sequence[Testimony]) -> list[Block]:
-    """The terminal has the first few."""
-    blocks: list[Block] = []
-    for index, each in enumerate(testimonies):
-        lines = [each.test, f"  correct: {each.correct}", f"  faulty:  {each.faulty}"]
-        blocks.append(Code("\n".join(lines), html_only=index >= _TESTS_SHOWN))
-    shown = sum(each.holds for each in testimonies)
-    rest = f" The terminal shows {_TESTS_SHOWN}." * (len(testimonies) > _TESTS_SHOWN)
-    verdict = f"Of {count(len(testimonies), 'test')}, the fault makes {shown:,} fail.{rest}"
-    return [*blocks, Text(verdict)]
+    items = [
+        [Code(f"{t.test}\n  correct: {t.correct}\n  faulty:  {t.faulty}")] for t in testimonies
+    ]
+    failing = sum(each.holds for each in testimonies)
+    verdict = f"Of {count(len(testimonies), 'test')}, the fault makes {failing:,} fail."
+    return [Text(verdict), Entries("test", items)]
 
 
 def check_document(check: Check) -> Document:
@@ -221,7 +231,10 @@ def check_document(check: Check) -> Document:
     ]
     problems = [str(problem) for each in check.subjects for problem in each.problems]
     table = Table(
-        ["Subject", "Faults", "Cases", "Oracle", "Disagreements", "Result"], "lrrlrl", rows
+        ["Subject", "Faults", "Cases", "Oracle", "Disagreements", "Result"],
+        "lrrlrl",
+        rows,
+        keeps="all",
     )
     passed = (
         "Every patch applies alone, and with all the others that it does not conflict with. Every"
@@ -230,5 +243,5 @@ def check_document(check: Check) -> Document:
     return Document(
         "Check passed" if check.ok else f"Check failed: {count(len(problems), 'problem')}",
         "",
-        [table, Text(passed) if check.ok else Code("\n".join(problems))],
+        [table, Text(passed) if check.ok else Entries("problem", [[Code(p)] for p in problems])],
     )

@@ -65,7 +65,8 @@ class Output:
         if self._score:
             text, writer = io.StringIO(), self._config.get_terminal_writer()
             console = Console(file=text, width=writer.fullwidth, force_terminal=writer.hasmarkup)
-            print_document(score_document(self._score), console)
+            verbose = self._config.get_verbosity() > 0
+            print_document(score_document(self._score), console, verbose=verbose)
             terminalreporter.write(text.getvalue())
         elif not self._errors:
             terminalreporter.write_line("No score: that takes a full run; this one ended early.")

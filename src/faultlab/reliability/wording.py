@@ -1,7 +1,7 @@
 """What the reports on reliability word alike."""
 
 from faultlab.reliability.source import Source
-from faultlab.render.document import Block, Text
+from faultlab.render.document import Block, Detail, Text
 from faultlab.render.wording import number
 from faultlab.statistics.equality import ChiSquare
 
@@ -30,9 +30,12 @@ def missing(what: str, reason: str) -> Text:
 
 def source_remarks(source: Source) -> list[Block]:
     """How a user's table was read. This goes first in a report."""
-    return [Text(remark, "note") for remark in source.remarks]
+    return [Text("\n".join(source.remarks), "note")] if source.remarks else []
 
 
 def source_notes(source: Source) -> list[Block]:
-    """A data set's citation and gaps, or what was assumed of a table."""
-    return [Text(" ".join(source.notes), "note")] if source.notes else []
+    """What was assumed of a table, or a data set's citation, of which its gaps are a detail."""
+    every = Text(" ".join(source.notes), "note")
+    if any(note.startswith("Gaps:") for note in source.notes):
+        return [Detail([every], "the data's gaps", [Text(source.notes[0], "note")])]
+    return [every] if source.notes else []

@@ -11,7 +11,7 @@ from faultlab.render.wording import cell
 
 _TOKEN = re.compile(r"-?\d[\d.]*(?:e[-+]?\d+)?|\w+|.", re.DOTALL)
 _MOST_ALIGNED = 1_000
-_PAGE_WIDTH = 80
+PAGE_WIDTH = 80
 
 
 class Stretch(NamedTuple):
@@ -75,7 +75,7 @@ def side_lines(sides: Sides) -> list[Line]:
                 flags[: sides.longest - 3] + [False] * 3,
             )
         end = 0
-        for row in textwrap.wrap(text, _PAGE_WIDTH - len(label), break_on_hyphens=False) or [""]:
+        for row in textwrap.wrap(text, PAGE_WIDTH - len(label), break_on_hyphens=False) or [""]:
             margin, begin = " " * len(label) if end else label, text.index(row, end)
             end = begin + len(row)
             lines.append([Stretch(margin, False), *_stretches(row, flags[begin:end])])

@@ -1,6 +1,11 @@
-"""A report before it has a format. All text in it is plain text, never markup."""
+"""A report before it has a format. All text in it is plain text, never markup.
 
-from collections.abc import Callable, Mapping, Sequence
+A document has two forms. The whole one is the page, and what `--verbose` prints. The short one is
+what a terminal gets when the whole would not fit one screen: it has no `Detail`, and its tables and
+`Entries` are cut.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
@@ -19,7 +24,6 @@ class Heading:
     """The start of a section."""
 
     text: str
-    html_only: bool = False
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,6 @@ class Text:
 
     text: str
     style: Literal["plain", "note", "warning"] = "plain"
-    html_only: bool = False
 
 
 @dataclass(frozen=True)
@@ -43,30 +46,35 @@ class Sides:
 
 @dataclass(frozen=True)
 class Code:
-    """Lines that keep their layout; those of a diff are coloured. `sides` follow them."""
+    """Lines that keep their layout; those of a diff are coloured. `sides` follow them.
+
+    The short form has them all, unless it `may_cut` them.
+    """
 
     text: str
     diff: bool = False
-    html_only: bool = False
     sides: Sides | None = None
+    may_cut: bool = False
 
 
 @dataclass(frozen=True)
 class Table:
-    """`align` has a letter for each column: l (left), r (right) or w (left, and may wrap).
+    """`align` has a letter for each column: l (left), r (right), w (left, and may wrap) or t (a
+    title, which wraps too, but is cut to one line in the short form).
 
     Numbers are shown by `wording.cell`; pass text to show them another way. In HTML, the
     differences between the two `compared` columns are marked, and a cell whose text is in `tones`
-    is shaded. A terminal shows the first `terminal_rows`.
+    is shaded. The short form drops the `minor` columns, from the first named, until the others
+    fit. If rows must go, it `keeps` the first, or those at both ends, or else all of them anyway.
     """
 
     columns: Sequence[str]
     align: str
     rows: Sequence[Sequence[Cell]]
-    html_only: bool = False
     compared: tuple[int, int] | None = None
     tones: Mapping[str, Literal["good", "near", "poor", "none"]] | None = None
-    terminal_rows: int | None = None
+    minor: Sequence[str] = ()
+    keeps: Literal["first", "ends", "all"] = "first"
 
 
 @dataclass(frozen=True)
@@ -77,10 +85,45 @@ class Figure:
     caption: str
     draw: Callable[[Canvas], None]
     inches: tuple[float, float] = (7.0, 4.2)
-    html_only: bool = True
 
 
-Block = Heading | Text | Code | Table | Figure
+Part = Heading | Text | Code | Table | Figure
+
+
+@dataclass(frozen=True)
+class Entries:
+    """A list whose items take several lines each. The short form shows the first that fit."""
+
+    noun: str
+    items: Sequence[Sequence[Part]]
+
+
+@dataclass(frozen=True)
+class Detail:
+    """What the short form leaves out. It shows any `summary` instead, and names the `topic`."""
+
+    blocks: Sequence["Block"]
+    topic: str = ""
+    summary: Sequence["Block"] = ()
+
+
+Block = Part | Entries | Detail
+
+
+def key(text: str) -> Detail:
+    """What a table's columns mean."""
+    return Detail([Text(text, "note")])
+
+
+def whole(blocks: Iterable[Block]) -> Iterator[Part]:
+    """The parts of the whole form, in order."""
+    for block in blocks:
+        if isinstance(block, Detail):
+            yield from whole(block.blocks)
+        elif isinstance(block, Entries):
+            yield from (part for item in block.items for part in item)
+        else:
+            yield block
 
 
 @dataclass(frozen=True)

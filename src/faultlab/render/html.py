@@ -6,14 +6,15 @@ import jinja2
 from markupsafe import Markup
 
 from faultlab.render.differences import marked_cells, side_lines
-from faultlab.render.document import Document
+from faultlab.render.document import Document, whole
 from faultlab.render.plots import to_svg
 from faultlab.version import __version__
 
 
 def to_html(document: Document) -> str:
     """The page, with its plots inline. Only Matplotlib's SVG, itself escaped, is trusted."""
-    return _template().render(document=document, version=__version__)
+    parts = list(whole(document.blocks))
+    return _template().render(document=document, parts=parts, version=__version__)
 
 
 @cache

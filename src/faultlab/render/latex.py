@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from faultlab.render.document import Cell, Document, Heading, Table
+from faultlab.render.document import Cell, Document, Heading, Table, whole
 from faultlab.render.wording import MISSING, cell
 
 _SPECIAL = {
@@ -25,7 +25,7 @@ def to_latex(document: Document) -> str:
     """Every table, also those that the terminal leaves out, with its heading as its caption."""
     parts = [f"% {_plain(text)}\n" for text in (document.footer, "Needs \\usepackage{booktabs}.")]
     caption = ". ".join(filter(None, (document.title, document.subtitle)))
-    for block in document.blocks:
+    for block in whole(document.blocks):
         if isinstance(block, Heading):
             caption = block.text
         elif isinstance(block, Table):
@@ -36,7 +36,7 @@ def to_latex(document: Document) -> str:
 def _table(table: Table, caption: str) -> str:
     def column(index: int, letter: str) -> str:
         is_long = any(len(cell(row[index])) > _LONGEST_UNWRAPPED for row in table.rows)
-        return letter if letter != "w" else r"p{0.4\linewidth}" if is_long else "l"
+        return letter if letter in "lr" else r"p{0.4\linewidth}" if is_long else "l"
 
     lines = [
         "",

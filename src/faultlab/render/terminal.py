@@ -1,112 +1,185 @@
 """A Document in a terminal or a pipe. Its own marks are ASCII, so any console can show them."""
 
-import re
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import zip_longest
+from itertools import pairwise
 
-from rich.cells import cell_len, chop_cells
 from rich.console import Console
 from rich.text import Text as RichText
 
-from faultlab.render.differences import Line, side_lines
-from faultlab.render.document import Block, Code, Document, Heading, Table, Text
-from faultlab.render.wording import cell
+from faultlab.render.columns import CONTROL, grids
+from faultlab.render.differences import PAGE_WIDTH, side_lines
+from faultlab.render.document import (
+    Block,
+    Code,
+    Detail,
+    Document,
+    Entries,
+    Figure,
+    Heading,
+    Part,
+    Table,
+    Text,
+    whole,
+)
+from faultlab.render.wording import cut_note, joined
 
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+SCREEN = 30
+# However much else there is to say, the short form keeps so many rows of a table.
+_FEWEST_ROWS = 3
 _TEXT_STYLES = {"plain": "", "note": "dim", "warning": "yellow"}
 _DIFF_STYLES = {"+": "green", "-": "red", "@": "cyan"}
-_NARROWEST_PROSE, _ROOMY_PROSE = 10, 24
+
+Lines = list[RichText]
 
 
-def print_document(document: Document, console: Console) -> None:
-    """Print all but the blocks that are for HTML only."""
-    _print(console, document.title, "bold")
-    if document.subtitle:
-        _print(console, document.subtitle, "")
-    previous: Block | None = None
-    for block in document.blocks:
-        if block.html_only:
+def print_document(document: Document, console: Console, *, verbose: bool = False) -> None:
+    """Print the whole form but for its plots if it fits, or if `verbose`; else the short form."""
+    width = console.width
+    lines = _paragraph(document.title, "bold", width)
+    lines += _paragraph(document.subtitle, "", width) if document.subtitle else []
+    parts, room = _printable(whole(document.blocks)), SCREEN - len(lines)
+    body = None
+    if verbose or len(parts) + sum(map(_length, parts)) <= room:
+        body = _spaced(parts, [_lines(part, width) for part in parts])
+    if body is None or not (verbose or len(body) <= room):
+        body = _screen(document.blocks, width, room)
+    console.print(RichText("\n").join(lines + body), soft_wrap=True)
+
+
+def _screen(blocks: Sequence[Block], width: int, room: int) -> Lines:
+    """Take items from the longest list until all fits. Paragraphs are never cut."""
+    hidden: list[Detail] = []
+    parts = _printable(_short(blocks, hidden))
+    if hidden:
+        topics = list(dict.fromkeys(detail.topic for detail in hidden if detail.topic))
+        parts.append(Text(f"--verbose adds {joined(topics or ['the key'])}.", "note"))
+    lists = {n: part for n, part in enumerate(parts) if _fewest(part) < _length(part)}
+    shown = {n: min(_length(part), SCREEN) for n, part in lists.items()}
+    texts = [_excerpt(part, shown.get(n, _length(part)), width) for n, part in enumerate(parts)]
+    while len(lines := _spaced(parts, texts)) > room:
+        if not (cuttable := [n for n in lists if shown[n] > _fewest(lists[n])]):
+            break
+        # Examples go before rows, and of two lists as long the later matters less.
+        n = max(reversed(cuttable), key=lambda n: (isinstance(lists[n], Entries), len(texts[n])))
+        shown[n] -= 1
+        if len(shorter := _excerpt(lists[n], shown[n], width)) < len(texts[n]):
+            texts[n] = shorter
+    return lines
+
+
+def _short(blocks: Iterable[Block], hidden: list[Detail]) -> Iterator[Part | Entries]:
+    for block in blocks:
+        if not isinstance(block, Detail):
+            yield block
             continue
-        if not isinstance(previous, Heading):
-            console.print()
-        if isinstance(block, Code):
-            for line in block.text.rstrip("\n").split("\n") if block.text else ():
-                style = _DIFF_STYLES.get(line[:1], "") if block.diff else ""
-                console.print(_text(line, style), soft_wrap=True)
-            for stretches in side_lines(block.sides) if block.sides else ():
-                console.print(_marked(stretches), soft_wrap=True)
-        elif isinstance(block, Table):
-            shown = replace(block, rows=block.rows[: block.terminal_rows])
-            console.print(_table(shown, console.width), soft_wrap=True)
-            if more := len(block.rows) - len(shown.rows):
-                _print(console, f"and {more:,} more; --html and --json give all", "dim")
-        elif isinstance(block, Heading | Text):
-            style = _TEXT_STYLES[block.style] if isinstance(block, Text) else "bold"
-            _print(console, block.text, style)
-        previous = block
+        if _printable(whole(block.blocks)):
+            hidden.append(block)
+        yield from _short(block.summary, hidden)
 
 
-def _print(console: Console, text: str, style: str) -> None:
-    lines = (
-        textwrap.fill(line, console.width, break_long_words=False, break_on_hyphens=False)
+def _printable(blocks: Iterable[Part | Entries]) -> list[Part | Entries]:
+    """Without the plots, and without the headings that have nothing else under them."""
+    parts = [block for block in blocks if not isinstance(block, Figure)]
+    parts = [part for part in parts if not isinstance(part, Entries) or part.items]
+    return [
+        part
+        for part, following in pairwise([*parts, Heading("")])
+        if not (isinstance(part, Heading) and isinstance(following, Heading))
+    ]
+
+
+def _length(part: Part | Entries) -> int:
+    if isinstance(part, Entries):
+        return len(part.items)
+    if isinstance(part, Code) and part.may_cut:
+        return len(part.text.split("\n"))
+    return len(part.rows) if isinstance(part, Table) else 0
+
+
+def _fewest(part: Part | Entries) -> int:
+    if isinstance(part, Table) and part.keeps == "all":
+        return len(part.rows)
+    return 1 if isinstance(part, Entries) else _FEWEST_ROWS
+
+
+def _spaced(parts: Sequence[Part | Entries], texts: Sequence[Lines]) -> Lines:
+    """A blank line stands before each part, unless it follows its heading."""
+    lines: Lines = []
+    for previous, text in zip([None, *parts], texts, strict=False):
+        lines += text if isinstance(previous, Heading) else [RichText(), *text]
+    return lines
+
+
+def _excerpt(part: Part | Entries, shown: int, width: int) -> Lines:
+    """A part in the short form, with `shown` of its rows or items."""
+    more = _length(part) - shown
+    if isinstance(part, Entries):
+        parts = _printable(each for item in part.items[:shown] for each in item)
+        lines = _spaced(parts, [_lines(_terse(each), width) for each in parts])[1:]
+        return lines + _left_out(more, part.noun)
+    if isinstance(part, Code) and more:
+        return _code(part)[:shown] + _left_out(more, "line")
+    if not isinstance(part, Table):
+        return _lines(part, width)
+    last = shown // 2 if part.keeps == "ends" and more else 0
+    rows = [*part.rows[: shown - last], *part.rows[len(part.rows) - last :]]
+    return _table(replace(part, rows=rows), width, gap=(shown - last, _left_out(more, "row")))
+
+
+def _terse(part: Part | Entries) -> Part | Entries:
+    """Two values that are compared get a line each."""
+    if isinstance(part, Code) and (sides := part.sides):
+        return replace(part, sides=replace(sides, longest=PAGE_WIDTH - len(sides.labels[0])))
+    return part
+
+
+def _left_out(more: int, noun: str) -> Lines:
+    return [_text(cut_note(more, noun), "dim")] * (more > 0)
+
+
+def _lines(part: Part | Entries, width: int) -> Lines:
+    if isinstance(part, Table):
+        return _table(part, width)
+    if isinstance(part, Code):
+        return _code(part)
+    assert isinstance(part, Heading | Text)
+    style = _TEXT_STYLES[part.style] if isinstance(part, Text) else "bold"
+    return _paragraph(part.text, style, width)
+
+
+def _table(table: Table, width: int, gap: tuple[int, Lines] | None = None) -> Lines:
+    """In the short form, `gap` is after which row to say what is left out."""
+    place, note = gap or (0, [])
+    lines: Lines = []
+    for grid in grids(table, width, short=gap is not None):
+        rows = [[RichText(line) for line in row] for row in grid.rows]
+        rows.insert(place, note)
+        lines += [RichText(), *(RichText(line, "bold") for line in grid.head), RichText(grid.rule)]
+        lines += (line for row in rows for line in row)
+    return lines[1:]
+
+
+def _code(code: Code) -> Lines:
+    lines = [
+        _text(line, _DIFF_STYLES.get(line[:1], "") if code.diff else "")
+        for line in (code.text.rstrip("\n").split("\n") if code.text else ())
+    ]
+    for line in side_lines(code.sides) if code.sides else ():
+        lines.append(RichText().join(_text(text, "reverse" * differs) for text, differs in line))
+    return lines
+
+
+def _paragraph(text: str, style: str, width: int) -> Lines:
+    return [
+        _text(row, style)
         for line in text.split("\n")
-    )
-    console.print(_text("\n".join(lines), style), soft_wrap=True)
+        for row in textwrap.wrap(line, width, break_long_words=False, break_on_hyphens=False)
+        or [""]
+    ]
 
 
 def _text(text: str, style: str) -> RichText:
     """Users' text stays text: neither Rich's markup nor a terminal's escape codes act."""
-    return RichText(_CONTROL.sub("?", text), style=style)
-
-
-def _marked(line: Line) -> RichText:
-    return RichText().join(_text(text, "reverse" if differs else "") for text, differs in line)
-
-
-def _table(table: Table, room: int) -> RichText:
-    """Rich's own tables shrink all columns alike, which would fold numbers to spare prose."""
-    titles, *rows = [[_CONTROL.sub("?", cell(v)) for v in r] for r in [table.columns, *table.rows]]
-    gap, widths = _layout(table, rows, room)
-
-    def lines(row: Sequence[str]) -> Iterator[str]:
-        for parts in zip_longest(*map(_wrap, row, widths), fillvalue=""):
-            padded = map(_pad, parts, widths, table.align)
-            yield (" " * gap).join(padded).rstrip()
-
-    head = RichText("\n".join(lines(titles)), style="bold")
-    rule = "-" * (sum(widths) + gap * (len(widths) - 1))
-    body = [RichText(line) for row in rows for line in lines(row)]
-    return RichText("\n").join([head, RichText(rule), *body])
-
-
-def _layout(table: Table, rows: list[list[str]], room: int) -> tuple[int, list[int]]:
-    """The gap and the widths. Titles wrap first, then prose; numbers fold only as a last resort."""
-    cells = [[line for row in rows for line in row[n].split("\n")] for n in range(len(table.align))]
-
-    def widths(split_titles: bool) -> list[int]:
-        titles = [title.split() if split_titles else [title] for title in table.columns]
-        return [max(map(cell_len, [*a, *b, " "])) for a, b in zip(titles, cells, strict=True)]
-
-    gaps = len(cells) - 1
-    if sum(widths(False)) + 2 * gaps <= room:
-        return 2, widths(False)
-    sizes = widths(True)
-    prose = [n for n, letter in enumerate(table.align) if letter == "w"]
-    cramped = sum(min(s, _ROOMY_PROSE) if n in prose else s for n, s in enumerate(sizes))
-    gap = 2 if cramped + 2 * gaps <= room else 1
-    while sum(sizes) + gap * gaps > room and max(sizes) > 1:
-        yielding = [n for n in prose if sizes[n] > _NARROWEST_PROSE] or range(len(sizes))
-        sizes[max(yielding, key=sizes.__getitem__)] -= 1
-    return gap, sizes
-
-
-def _wrap(text: str, width: int) -> list[str]:
-    lines = (part for line in text.split("\n") for part in textwrap.wrap(line, width) or [""])
-    return [piece for line in lines for piece in chop_cells(line, width) or [""]]
-
-
-def _pad(text: str, width: int, align: str) -> str:
-    space = " " * (width - cell_len(text))
-    return space + text if align == "r" else text + space
+    return RichText(CONTROL.sub("?", text), style=style)

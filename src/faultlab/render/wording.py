@@ -1,11 +1,15 @@
 """Numbers as reports write them."""
 
 import math
-from collections.abc import Mapping, Sequence
+import shlex
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby
 
-from faultlab.render.document import Block, Cell, Text
+from faultlab.render.document import Block, Cell, Detail, Text
 
 MISSING = "-"
+_FEW = 3
 
 
 def number(value: float | None, *, digits: int = 3) -> str:
@@ -50,6 +54,34 @@ def listed(names: Sequence[str], most: int, between: str = ", ") -> str:
     return between.join(name[:200] for name in names[:most]) + more
 
 
+def joined(names: Iterable[str], word: str = "and") -> str:
+    """Such as "a, b and c"."""
+    *first, last = names
+    return f"{', '.join(first)} {word} {last}" if first else last
+
+
+def cut_note(more: int, noun: str) -> str:
+    """What stands for the rest of a list in the short form."""
+    return f"... {count(more, f'more {noun}')}; --verbose shows all"
+
+
+def warning_of(text: str, names: Sequence[str], noun: str) -> Block:
+    """A warning, and under it what it is about. The short form names a few."""
+    every = Text("\n  ".join([text, *names]), "warning")
+    if len(names) <= _FEW + 1:
+        return every
+    few = [text, *names[:_FEW], cut_note(len(names) - _FEW, noun)]
+    return Detail([every], summary=[Text("\n  ".join(few), "warning")])
+
+
+def quoted(path: object) -> str:
+    """A path or a name as an argument of a command that the reader may paste."""
+    text = str(path)
+    if "\\" in text:  # On Windows.
+        return f'"{text}"' if " " in text else text
+    return shlex.quote(text)
+
+
 def left_out_note(faults: Sequence[str]) -> list[Block]:
     """What an experiment that has all its faults at once says of those that it could not take."""
     if not faults:
@@ -69,6 +101,15 @@ def provenance(version: str, digests: Mapping[str, str]) -> str:
     """The footer of an experiment's report."""
     inputs = ", ".join(f"{name} {digest}" for name, digest in digests.items())
     return f"Measured by faultlab {version}. Digests: {inputs}."
+
+
+def fault_numbers(faults: Sequence[str], most: int = sys.maxsize) -> str:
+    """Ids without their repeated subjects, such as "tax/1, 4; optima/2 and 3 more"."""
+    text = "; ".join(
+        subject + "/" * bool(subject) + ", ".join(map(fault_number, own))
+        for subject, own in groupby(faults[:most], lambda fault: fault.rpartition("/")[0])
+    )
+    return text + f" and {len(faults) - most:,} more" * (len(faults) > most)
 
 
 def fault_number(fault: str) -> str:

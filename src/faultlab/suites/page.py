@@ -4,8 +4,20 @@ import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from faultlab.render.document import Block, Code, Document, Heading, Sheet, Sides, Table, Text
-from faultlab.render.wording import count, percent, provenance
+from faultlab.render.document import (
+    Block,
+    Code,
+    Detail,
+    Document,
+    Entries,
+    Heading,
+    Sheet,
+    Sides,
+    Table,
+    Text,
+    key,
+)
+from faultlab.render.wording import count, percent, provenance, warning_of
 from faultlab.suites.results import WrongCall
 from faultlab.suites.score import FaultScore, Score
 
@@ -15,20 +27,19 @@ MEANINGS = {
     "no-effect": "the faulty code ran, but no call's outcome changed",
     "unchecked": "an outcome was wrong, and no assertion noticed",
 }
-_MOST_NAMED = 10
 _LONGEST_VALUE = 280
 
 
 def score_document(score: Score) -> Document:
-    """The score, each fault's status, and the wrong calls that went unnoticed."""
+    """The score, the faults with the missed first, and the wrong calls that went unnoticed."""
     rows = [
         (fault.id, fault.status, len(fault.caught_by), fault.first_test, fault.title)
-        for fault in score.faults
+        for fault in sorted(score.faults, key=lambda fault: fault.status == "caught")
     ]
     blocks: list[Block] = [
         *_warnings(score),
-        Heading("Faults", html_only=True),
-        Table(["Fault", "Status", "Tests", "First", "Title"], "llrrw", rows),
+        Detail([Heading("Faults")]),
+        Table(["Fault", "Status", "Tests", "First", "Title"], "llrrt", rows, minor=["First"]),
         *_key(score),
         *_remarks(score.faults),
         *_wrong_calls(score.faults),
@@ -70,22 +81,20 @@ def _warnings(score: Score) -> Iterator[Block]:
     for file in score.copies:
         yield Text(f"The tests import {file}, a copy that holds no fault.", "warning")
     if failing := [test for test in score.failing_tests if test not in score.unstable_tests]:
-        yield Text("These fail on the correct program, so they earn no catches:", "warning")
-        yield _named(failing)
+        text = "These fail on the correct program, so they earn no catches:"
+        yield warning_of(text, failing, "test")
     if score.unstable_tests:
-        yield Text(
+        text = (
             "These pass only at times on the correct program, so they earn no catches. They may"
-            " depend on chance, the clock, or files that an earlier run left:",
-            "warning",
+            " depend on chance, the clock, or files that an earlier run left:"
         )
-        yield _named(score.unstable_tests)
+        yield warning_of(text, score.unstable_tests, "test")
     if score.cut_off_tests:
-        yield Text(
+        text = (
             "These start Python isolated or with another environment, so no fault reaches that"
-            " process. Pass os.environ on, and add to its PYTHONPATH instead of replacing it:",
-            "warning",
+            " process. Pass os.environ on, and add to its PYTHONPATH instead of replacing it:"
         )
-        yield _named(score.cut_off_tests)
+        yield warning_of(text, score.cut_off_tests, "test")
     if score.unjudged_calls:
         yield Text(
             f"{count(score.unjudged_calls, 'call')} could not be compared with the correct one,"
@@ -94,20 +103,13 @@ def _warnings(score: Score) -> Iterator[Block]:
         )
 
 
-def _named(tests: Sequence[str]) -> Code:
-    more = [f"and {len(tests) - _MOST_NAMED:,} more"] if len(tests) > _MOST_NAMED else []
-    return Code("\n".join(f"  {line}" for line in [*tests[:_MOST_NAMED], *more]))
-
-
 def _key(score: Score) -> Iterator[Block]:
     found = Counter[str](fault.status for fault in score.faults)
     lines = [f"{found[s]} {s}: {meaning}." for s, meaning in MEANINGS.items() if s in found]
     if lines:
         yield Text("\n".join(lines))
     if score.caught:
-        yield Text(
-            "Tests: how many catch the fault. First: the number of the first that does.", "note"
-        )
+        yield key("Tests: how many catch the fault. First: the number of the first that does.")
 
 
 def _remarks(faults: Sequence[FaultScore]) -> Iterator[Block]:
@@ -121,15 +123,14 @@ def _remarks(faults: Sequence[FaultScore]) -> Iterator[Block]:
         if stop := fault.stopped:
             yield Text(f"With {fault.id}, {stop.test} {stop.reason}; no later test ran.", "warning")
         if fault.unconfirmed:
-            yield Text(f"With {fault.id}, these fail only at times, which is no catch:", "warning")
-            yield _named(fault.unconfirmed)
+            text = f"With {fault.id}, these fail only at times, which is no catch:"
+            yield warning_of(text, fault.unconfirmed, "test")
 
 
 def _wrong_calls(faults: Sequence[FaultScore]) -> Iterator[Block]:
-    for fault in faults:
-        if wrong := fault.wrong_call:
-            yield Heading(f"{fault.id} went unnoticed")
-            yield wrong_call_block(wrong)
+    calls = [(fault.id, fault.wrong_call) for fault in faults if fault.wrong_call]
+    items = [(Heading(f"{id} went unnoticed"), wrong_call_block(wrong)) for id, wrong in calls]
+    yield Entries("unnoticed call", items)
 
 
 def wrong_call_block(wrong: WrongCall) -> Code:
@@ -156,9 +157,9 @@ def _catches(faults: Sequence[FaultScore]) -> Iterator[Block]:
         for test, found in sorted(by_test.items(), key=lambda pair: -len(pair[1]))
     ]
     if rows:
-        yield Heading("Tests that catch faults", html_only=True)
-        yield Table(["Test", "Catches", "Alone"], "wwr", rows, html_only=True)
-        yield Text("Alone: the faults that no other test catches.", "note", html_only=True)
+        table = Table(["Test", "Catches", "Alone"], "wwr", rows)
+        note = Text("Alone: the faults that no other test catches.", "note")
+        yield Detail([Heading("Tests that catch faults"), table, note], "what each test catches")
 
 
 def _sheet(score: Score) -> Sheet:

@@ -7,8 +7,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Literal
 
-from faultlab.render.document import Block, Cell, Code, Document, Heading, Sheet, Table, Text
-from faultlab.render.wording import count, fault_number, left_out_note, percent, provenance
+from faultlab.render.document import (
+    Block,
+    Cell,
+    Code,
+    Detail,
+    Document,
+    Heading,
+    Sheet,
+    Table,
+    Text,
+)
+from faultlab.render.wording import count, fault_number, left_out_note, listed, percent, provenance
 from faultlab.teaching.autograder import Autograder
 from faultlab.teaching.feedback import feedback_text, verb, wrong_test_block
 from faultlab.teaching.handout import Handout
@@ -27,7 +37,7 @@ _CELLS: dict[str, tuple[str, Literal["good", "near", "poor", "none"], str]] = {
     "not-scored": ("\u2013", "none", "not scored"),
 }
 _ABOUT = ("notes", "id", "late", "flags")
-_MOST_STUDENTS, _MOST_NOTES, _MOST_FAULTS, _MOST_WRONG_TESTS = 30, 20, 12, 10
+_MOST_STUDENTS, _MOST_WRONG_TESTS, _FEW = 30, 10, 3
 
 
 def handout_document(handout: Handout) -> Document:
@@ -52,24 +62,21 @@ def autograder_document(built: Autograder) -> Document:
     )
 
 
-def grades_document(grades: Grades, *, brief: bool = False) -> Document:
-    """The class table, of which a `brief` terminal shows the start.
-
-    Its sheet is the class table too, or for debugging the discoveries.
-    """
+def grades_document(grades: Grades) -> Document:
+    """The class table first. That is its sheet too, or for debugging the discoveries."""
     students = grades.students
     handed_in = sum(not student.missing for student in students)
     return Document(
         title=f"{grades.subject}: {count(handed_in, 'submission')} graded",
         subtitle="\n".join([*grades.reading, _summary(students)]),
         blocks=[
-            replace(_class_table(grades), terminal_rows=_MOST_STUDENTS if brief else None),
+            _scores(grades),
             *_flags(students),
             *_notes(students),
             *_faults(grades),
-            *_wrong_tests(students),
-            *_grid(grades),
-            *_feedback(grades),
+            Detail(list(_wrong_tests(students)), "wrong tests"),
+            Detail(list(_grid(grades)), "students by faults"),
+            Detail(list(_feedback(grades)), "feedback"),
         ],
         sheet=_discoveries(grades) if grades.exercise == "debug" else _class_sheet(grades),
         footer=provenance(grades.version, grades.digests),
@@ -87,8 +94,25 @@ def _summary(students: Sequence[StudentGrade]) -> str:
     return " ".join(median + [f"{what}: {number}." for what, number in counts.items() if number])
 
 
-def _class_table(grades: Grades) -> Table:
-    students = grades.students
+def _scores(grades: Grades) -> Block:
+    """However large the class, the short form has every zero, under its reason."""
+    table = _class_table(grades, grades.students)
+    zeros: dict[str, list[str]] = defaultdict(list)
+    for student in grades.students:
+        if not student.score:
+            zeros[_missed(student) or f"No fault {verb(grades)}."].append(student.name)
+    others = [student for student in grades.students if student.score]
+    summary: list[Block] = []
+    if others:
+        few = _class_table(grades, others)
+        summary.append(replace(few, align=few.align.replace("w", "t"), minor=["Missed", "Id"]))
+    if zeros:
+        rows = [(", ".join(names), reason) for reason, names in zeros.items()]
+        summary.append(Table(("Score 0", "Why"), "ww", rows, keeps="all"))
+    return Detail([table], summary=summary)
+
+
+def _class_table(grades: Grades, students: Sequence[StudentGrade]) -> Table:
     columns: dict[str, tuple[str, Sequence[Cell]]] = {
         "Student": ("w", [student.name for student in students]),
         "Id": ("l", [student.id or "" for student in students]),
@@ -114,20 +138,28 @@ def _missed(student: StudentGrade) -> str:
 
 
 def _flags(students: Sequence[StudentGrade]) -> Iterator[Block]:
-    if rows := [(s.name, flag.kind, flag.evidence) for s in students for flag in s.flags]:
-        yield Heading("Flags")
-        yield Table(("Student", "Flag", "Evidence"), "wlw", rows, terminal_rows=_MOST_NOTES)
-        yield Text(
-            "Flags are for you alone and change no score. Read the work before you act on one."
-            " Grading is no sandbox, and a cheat may raise none.",
-            "note",
-        )
+    if not (rows := [(s.name, flag.kind, flag.evidence) for s in students for flag in s.flags]):
+        return
+    table = Table(("Student", "Flag", "Evidence"), "wlw", rows)
+    flagged: dict[str, dict[str, None]] = defaultdict(dict)
+    for name, kind, _ in rows:
+        flagged[kind][name] = None
+    kinds = Text("\n".join(f"{kind}: {listed(list(own), 6)}" for kind, own in flagged.items()))
+    yield Heading("Flags")
+    yield table if len(rows) <= _FEW else Detail([table], "the evidence", [kinds])
+    yield Text(
+        "Flags are for you alone and change no score. Read the work before you act on one."
+        " Grading is no sandbox, and a cheat may raise none.",
+        "note",
+    )
 
 
 def _notes(students: Sequence[StudentGrade]) -> Iterator[Block]:
     if rows := [(s.name, note) for s in students if s.score for note in s.notes]:
-        yield Heading("Notes")
-        yield Table(("Student", "Note"), "ww", rows, terminal_rows=_MOST_NOTES)
+        blocks: list[Block] = [Heading("Notes"), Table(("Student", "Note"), "ww", rows)]
+        names = list(dict.fromkeys(name for name, _ in rows))
+        summary = [Text(f"There are notes on {listed(names, _FEW)}.")]
+        yield from blocks if len(rows) <= _FEW else [Detail(blocks, "the notes", summary)]
 
 
 def _faults(grades: Grades) -> Iterator[Block]:
@@ -137,9 +169,10 @@ def _faults(grades: Grades) -> Iterator[Block]:
         for f, share in sorted(shares.items(), key=lambda pair: pair[1] or 0)
     ]
     if rows:
-        yield Heading("Faults, hardest first")
         columns = ("Fault", "Title", "Weight", f"{verb(grades).capitalize()} by", "Share")
-        yield Table(columns, "lwrrr", rows, terminal_rows=_MOST_FAULTS)
+        blocks: list[Block] = [Heading("Faults, hardest first"), Table(columns, "lwrrr", rows)]
+        hardest = ", ".join(f"{row[0]} ({row[-1]})" for row in rows[:_FEW])
+        yield Detail(blocks, "each fault", [Text(f"Least often {verb(grades)}: {hardest}.")])
 
 
 def _wrong_tests(students: Sequence[StudentGrade]) -> Iterator[Block]:
@@ -149,12 +182,12 @@ def _wrong_tests(students: Sequence[StudentGrade]) -> Iterator[Block]:
         for wrong in student.wrong_tests:
             alike[wrong.call or wrong.message].setdefault(student.name, wrong)
     if alike:
-        yield Heading("Commonest wrong tests", html_only=True)
-        yield Text("These fail on the correct program, grouped by their call.", html_only=True)
+        yield Heading("Commonest wrong tests")
+        yield Text("These fail on the correct program, grouped by their call.")
     for group in sorted(alike.values(), key=len, reverse=True)[:_MOST_WRONG_TESTS]:
         name, wrong = next(iter(group.items()))
         heading = f"{count(len(group), 'student')}, such as {name} in {wrong.test}"
-        yield replace(wrong_test_block(wrong, heading), html_only=True)
+        yield wrong_test_block(wrong, heading)
 
 
 def _grid(grades: Grades) -> Iterator[Block]:
@@ -172,9 +205,9 @@ def _grid(grades: Grades) -> Iterator[Block]:
         key = (
             f"{mark}: {meaning}" for status, (mark, _, meaning) in _CELLS.items() if status in met
         )
-        yield Heading("Students by faults", html_only=True)
-        yield Text("\n".join(key), "note", html_only=True)
-        yield Table(columns, "l" + "r" * (len(columns) - 1), rows, html_only=True, tones=tones)
+        yield Heading("Students by faults")
+        yield Text("\n".join(key), "note")
+        yield Table(columns, "l" + "r" * (len(columns) - 1), rows, tones=tones)
 
 
 def _status(fault: FaultGrade) -> str:
@@ -184,8 +217,8 @@ def _status(fault: FaultGrade) -> str:
 def _feedback(grades: Grades) -> Iterator[Block]:
     """A large class has --feedback for this."""
     for student in grades.students if len(grades.students) <= _MOST_STUDENTS else ():
-        yield Heading(f"Feedback for {student.name}", html_only=True)
-        yield Code(feedback_text(grades, student), html_only=True)
+        yield Heading(f"Feedback for {student.name}")
+        yield Code(feedback_text(grades, student))
 
 
 def _about(student: StudentGrade) -> list[Cell]:

@@ -13,6 +13,7 @@ import faultlab
 from faultlab.experiments.compare.page import compare_document
 from faultlab.experiments.compare.plots import curve_figure
 from faultlab.experiments.compare.results import analyse_compare
+from faultlab.render.document import whole
 from faultlab.render.plots import to_svg
 from faultlab.runs.store import read_record
 
@@ -42,8 +43,12 @@ def compare(methods, **settings):
     return faultlab.compare("parcel", methods=methods, corpus=FIXTURE, jobs=1, **settings)
 
 
+def parts(result):
+    return whole(compare_document(result).blocks)
+
+
 def texts(result):
-    return " ".join(getattr(block, "text", "") for block in compare_document(result).blocks)
+    return " ".join(getattr(block, "text", "") for block in parts(result))
 
 
 def test_figures_are_those_worked_out_by_hand():
@@ -61,7 +66,7 @@ def test_figures_are_those_worked_out_by_hand():
     assert texts(result).startswith(
         "thorough finds faults sooner than tiny and idle, beyond chance"
     )
-    table = next(b for b in compare_document(result).blocks if "Saves" in getattr(b, "columns", ()))
+    table = next(b for b in parts(result) if "Saves" in getattr(b, "columns", ()))
     assert table.rows[0] == ["thorough", "tiny", 2.5, "2.5 to 2.5", "1.00", "0.024", "1/1"]
     assert table.rows[1] == ["thorough", "idle", 7, "7.0 to 7.0", "1.00", "0.024", "2/0"]
 

@@ -30,7 +30,7 @@ def test_sys1_ends_when_musas_test_did_unless_told_otherwise(cli):
 def test_the_report_leads_with_the_trend_and_writes_its_files(cli):
     options = ("--target", 1e-5, "--resource", "testers:2:3:0", "--steps", 7)
     options += ("--models", "musa-basic,pareto")
-    text = cli("fit", "musa-sys1", *options, "--html", "fit.html", "--csv", "fit.csv").out
+    text = cli("fit", "musa-sys1", *options, "-v", "--html", "fit.html", "--csv", "fit.csv").out
     assert text.index("Laplace") < text.index("AIC") < text.index("Prequential")
     assert "Not ranked: pareto (no-estimate)" in text
     assert "Zero intervals: 3." in text
@@ -107,7 +107,7 @@ def test_hoppas_paths_give_log_ratios(cli):
     first = model(result, "geometric")["paths"][0]["ratios"][0]
     assert (first["stage"], first["log_ratio"]) == (2, pytest.approx(0.7205, abs=5e-5))
     assert math.log10(first["predicted"] / first["measured"]) == pytest.approx(first["log_ratio"])
-    assert "0.72  0.61" in cli("fit", "hoppa-gold", *options).out
+    assert "0.72  0.61" in cli("fit", "hoppa-gold", *options, "-v").out
 
 
 def test_a_stored_graph_gives_ratios_along_its_paths(cli):

@@ -1,8 +1,8 @@
 """The report of `faultlab inject`."""
 
 from faultlab.curation.inject.results import InjectedFault, Injection
-from faultlab.render.document import Block, Code, Document, Heading, Sheet, Table, Text
-from faultlab.render.wording import count, fault_number, number
+from faultlab.render.document import Block, Code, Detail, Document, Heading, Sheet, Table, Text
+from faultlab.render.wording import count, fault_number, number, quoted
 
 
 def injection_document(result: Injection) -> Document:
@@ -16,16 +16,14 @@ def injection_document(result: Injection) -> Document:
             (fault_number(f.id), f.kind, f.title, number(f.rate), *[_finds(f)] * result.hard)
             for f in result.faults
         ]
-        blocks.append(
-            Table(("Fault", "Kind", "Title", "Rate", *finds), "rwwr" + "w" * result.hard, rows)
-        )
-        blocks.append(Text(_method(result), "note"))
-    stages, aside = (
-        [(s.left, s.name) for s in result.search],
-        made == result.count and not result.hard,
-    )
-    blocks.append(Heading("The search", html_only=aside))
-    blocks.append(Table(("Mistakes", "Stage"), "rw", stages, html_only=aside))
+        titles, align = ("Fault", "Kind", "Title", "Rate", *finds), "rltr" + "w" * result.hard
+        blocks += [Table(titles, align, rows, minor=["Kind"]), Text(_method(result), "note")]
+    stages = [(stage.left, stage.name) for stage in result.search]
+    search: list[Block] = [
+        Heading("The search"),
+        Table(("Mistakes", "Stage"), "rw", stages, keeps="all"),
+    ]
+    blocks += [Detail(search, "the search")] if made == result.count else search
     if made:
         blocks += [
             Text("Keep the corpus and the seed from students. Next:"),
@@ -71,6 +69,5 @@ def _method(result: Injection) -> str:
 
 
 def _next_steps(result: Injection) -> str:
-    where = f'"{result.corpus}"' if " " in str(result.corpus) else result.corpus
     steps = (f"show {result.faults[0].id}", f"handout {result.subject} exam")
-    return "\n".join(f"faultlab {step} --corpus {where}" for step in steps)
+    return "\n".join(f"faultlab {step} --corpus {quoted(result.corpus)}" for step in steps)

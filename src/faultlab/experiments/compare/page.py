@@ -1,19 +1,17 @@
 """The report on a comparison of methods."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from itertools import combinations, groupby
+from itertools import combinations
 
 from faultlab.experiments.compare import remarks
 from faultlab.experiments.compare.plots import curve_figure, fault_curves, heat_map, time_unit
 from faultlab.experiments.compare.results import Comparison, MethodResult
 from faultlab.experiments.compare.settings import Budget, subject_of
 from faultlab.experiments.compare.standings import Group
-from faultlab.render.document import Block, Cell, Document, Heading, Sheet, Table, Text
-from faultlab.render.wording import MISSING, count, interval, number, provenance
+from faultlab.render.document import Block, Cell, Detail, Document, Heading, Sheet, Table, Text, key
+from faultlab.render.wording import MISSING, count, fault_numbers, interval, number, provenance
 
-# A terminal has room for so many methods side by side.
-_MOST_COLUMNS = 6
+_FEW_IDS = 8
 _ASSERTION_KEY = (
     "Exposed: by the suite's calls, as the oracle judges them. Caught: a test failed, either at a"
     " wrong outcome of the entry function or at something else, such as a constant or a helper."
@@ -22,7 +20,7 @@ _ASSERTION_KEY = (
 )
 _METHOD_KEY = (
     "Found: in any replicate. Mean time: the restricted mean time to discovery, in {unit}; a fault"
-    " that a replicate did not find costs the whole budget."
+    " that a replicate missed costs the whole budget."
 )
 _PAIR_KEY = (
     "Saves: how much lower the first method's mean time is. A12: the chance that a replicate of"
@@ -39,12 +37,13 @@ def compare_document(comparison: Comparison) -> Document:
     unit = time_unit(comparison)
     budget = str(Budget(settings.cases, settings.cpu_seconds)).replace("cases", unit)
     fewest, most = (extreme(settings.counts.values()) for extreme in (min, max))
+    warnings = [*remarks.warnings(comparison), *remarks.lack_of_power(comparison)]
     blocks: list[Block] = [
         Text(remarks.verdict(comparison, ranked)),
         *([Text("\n".join(read))] if (read := list(remarks.readings(comparison))) else []),
         _method_table(ranked),
         Text(_METHOD_KEY.format(unit=unit), "note"),
-        *(Text(text, "warning") for text in remarks.warnings(comparison)),
+        *([Text("\n".join(warnings), "warning")] if warnings else []),
         curve_figure(comparison),
         *_pair_blocks(comparison, [method.name for method in ranked]),
         *_assertion_blocks(ranked),
@@ -54,7 +53,7 @@ def compare_document(comparison: Comparison) -> Document:
     ]
     for subject in settings.subjects:
         blocks += [
-            Heading(f"Faults of {subject}", html_only=True),
+            Heading(f"Faults of {subject}"),
             heat_map(comparison, subject),
             fault_curves(comparison, subject),
         ]
@@ -80,7 +79,7 @@ def _method_table(ranked: Sequence[MethodResult]) -> Table:
         for method in ranked
     ]
     columns = ["Method", "Found", "Per replicate", "Mean time", "95% interval"]
-    return Table(columns, _name_align(method.name for method in ranked) + "rrrr", rows)
+    return Table(columns, _name_align(method.name for method in ranked) + "rrrr", rows, keeps="all")
 
 
 def _name_align(names: Iterable[str]) -> str:
@@ -99,7 +98,7 @@ def _assertion_blocks(ranked: Sequence[MethodResult]) -> list[Block]:
     blocks: list[Block] = [
         Heading("The suites' own assertions, in faults per replicate"),
         Table(columns, _name_align(method.name for method in ranked) + "rrrrr", rows),
-        Text(_ASSERTION_KEY, "note"),
+        key(_ASSERTION_KEY),
     ]
     return blocks if rows else []
 
@@ -126,39 +125,39 @@ def _pair_blocks(comparison: Comparison, ranking: list[str]) -> list[Block]:
             ]
         )
         both = ((first, second, sooner), (second, first, later))
-        leads += [[winner, loser, _ids(ids)] for winner, loser, ids in both if ids]
+        leads += [[winner, loser, fault_numbers(ids)] for winner, loser, ids in both if ids]
     columns = ["First", "Second", "Saves", "95% interval", "A12", "Holm p", "Faults"]
     blocks: list[Block] = [
         Heading("Pairs"),
         Table(columns, _name_align(ranking) * 2 + "rrrrr", rows),
         Text(_PAIR_KEY, "note"),
-        *(Text(text, "warning") for text in remarks.lack_of_power(comparison)),
     ]
     if leads:
         columns = ["Method", "Is sooner than", "On these faults, beyond chance"]
-        blocks.append(Table(columns, "llw", leads, html_only=True))
-    return blocks
+        blocks.append(Table(columns, "llw", leads))
+    return [Detail(blocks, "each pair")]
 
 
 def _finders(comparison: Comparison, ranked: Sequence[MethodResult]) -> list[Block]:
-    total = len(comparison.settings.faults)
-    lines = [f"Only {m.name} ({len(m.only)}): {_ids(m.only)}" for m in ranked if m.only]
-    if comparison.pairs and not lines:
-        lines.append("No fault is found by only one method.")
-    unfound = comparison.unfound
-    lines.append(f"Not found ({len(unfound)}): {_ids(unfound)}" if unfound else "Not found: none")
+    total, unfound = len(comparison.settings.faults), comparison.unfound
+
+    def text(most: int) -> Text:
+        lines = [
+            f"Only {m.name} ({len(m.only)}): {fault_numbers(m.only, most)}"
+            for m in ranked
+            if m.only
+        ]
+        if comparison.pairs and not lines:
+            lines.append("No fault is found by only one method.")
+        if unfound:
+            lines.append(f"Not found ({len(unfound)}): {fault_numbers(unfound, most)}")
+        return Text("\n".join(lines) or "Not found: none")
+
+    every, few = text(total), text(_FEW_IDS)
     return [
-        Heading(f"Faults: {total - len(comparison.unfound)} of {total} found"),
-        Text("\n".join(lines)),
+        Heading(f"Faults: {total - len(unfound)} of {total} found"),
+        every if every == few else Detail([every], "all ids", [few]),
     ]
-
-
-def _ids(ids: Iterable[str]) -> str:
-    """Ids without their repeated subjects, such as "tax/1, 4; optima/2"."""
-    return "; ".join(
-        f"{subject}/{', '.join(fault.rpartition('/')[2] for fault in own)}"
-        for subject, own in groupby(ids, subject_of)
-    )
 
 
 def _breakdown(
@@ -174,17 +173,13 @@ def _breakdown(
         head = (row[0].name or MISSING, row[0].faults_total)
         found.append([*head, *(f"{group.mean_found:.1f}" for group in row)])
         times.append([*head, *(group.restricted_mean for group in row)])
-    table = Table(columns, align, found)
-    if len(methods) > _MOST_COLUMNS >= len(found):
-        titles, *rows = zip(columns, *found, strict=True)
-        table = Table(list(map(str, titles)), "l" + "r" * len(found), rows)
-    is_wide = min(len(methods), len(found)) > _MOST_COLUMNS
-    return [
-        Heading(f"Faults found per replicate, by {title.lower()}", html_only=is_wide),
-        replace(table, html_only=is_wide),
-        Heading(f"Mean time, by {title.lower()}", html_only=True),
-        Table(columns, align, times, html_only=True),
+    blocks: list[Block] = [
+        Heading(f"Faults found per replicate, by {title.lower()}"),
+        Table(columns, align, found),
+        Heading(f"Mean time, by {title.lower()}"),
+        Table(columns, align, times),
     ]
+    return [Detail(blocks, f"each {title.lower()}")]
 
 
 def _sheet(comparison: Comparison) -> Sheet:

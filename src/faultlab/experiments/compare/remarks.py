@@ -1,11 +1,11 @@
 """A comparison in sentences: the verdict, how its input was read, and what to beware of."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from faultlab.experiments.compare.results import SAME_CASES, Comparison, MethodResult
 from faultlab.experiments.compare.statistics import LEVEL, replicates_needed, smallest_p
-from faultlab.render.wording import count, listed, number
+from faultlab.render.wording import count, joined, listed, number
 
 _REMARKS_SHOWN = 2
 
@@ -25,7 +25,7 @@ def verdict(comparison: Comparison, ranked: Sequence[MethodResult]) -> str:
     if untested := [method.name for method in ranked if method.one_sample]:
         is_one = "is one sample" if len(untested) == 1 else "are one sample each"
         sentences.append(
-            f"{_joined(untested)} {is_one}, so no test can tell a difference from chance."
+            f"{joined(untested)} {is_one}, so no test can tell a difference from chance."
         )
     return " ".join(sentences)
 
@@ -51,16 +51,16 @@ def _tested(comparison: Comparison, ranked: Sequence[MethodResult]) -> Iterator[
     level = {name: pair.p_holm or 0 for name, pair in pairs.items() if name not in settled}
     if beaten:
         yield (
-            f"{best.name} finds faults sooner than {_joined(beaten)}, beyond chance"
+            f"{best.name} finds faults sooner than {joined(beaten)}, beyond chance"
             f" {_p_range(beaten.values())}."
         )
     if level:
         yield (
-            f"No difference beyond chance between {best.name} and {_joined(level, 'or')}"
+            f"No difference beyond chance between {best.name} and {joined(level, 'or')}"
             f" {_p_range(level.values())}."
         )
     if hopeless:
-        between = f" between {best.name} and {_joined((m.name for m in hopeless), 'or')}"
+        between = f" between {best.name} and {joined((m.name for m in hopeless), 'or')}"
         yield _too_few([best, *hopeless], len(tests), between * (len(hopeless) < len(others)))
 
 
@@ -75,17 +75,12 @@ def _more(methods: Sequence[MethodResult], tests: int) -> str:
     short = [method for method in methods if method.replicates < enough]
     if all(map(_is_drawn, short)):
         return f"use --replicates {enough} or more"
-    return f"that takes {enough} or more replicates of {_joined(method.name for method in short)}"
+    return f"that takes {enough} or more replicates of {joined(method.name for method in short)}"
 
 
 def _p_range(values: Collection[float]) -> str:
     low, high = (number(extreme(values), digits=2) for extreme in (min, max))
     return f"(Holm p = {low})" if low == high else f"(Holm p = {low} to {high})"
-
-
-def _joined(names: Iterable[str], word: str = "and") -> str:
-    *first, last = names
-    return f"{', '.join(first)} {word} {last}" if first else last
 
 
 def _between(values: Collection[int]) -> str:
@@ -109,12 +104,12 @@ def lack_of_power(comparison: Comparison) -> Iterator[str]:
 
 def readings(comparison: Comparison) -> Iterator[str]:
     """A line for each stored comparison, and for each method that an outside tool left."""
-    joined: dict[str, list[str]] = {}
+    stored: dict[str, list[str]] = {}
     for method in comparison.methods:
         if method.origin.stored:
-            joined.setdefault(method.origin.stored, []).append(method.name)
-    for file, names in joined.items():
-        yield f"Took {_joined(names)} from {file}."
+            stored.setdefault(method.origin.stored, []).append(method.name)
+    for file, names in stored.items():
+        yield f"Took {joined(names)} from {file}."
     for method in comparison.methods:
         if runs := method.runs:
             kinds = [
@@ -123,10 +118,10 @@ def readings(comparison: Comparison) -> Iterator[str]:
             ]
             sizes = [run.size for run in runs]
             plural = "s" * (set(sizes) != {1})
-            units = _joined(sorted({run.counts.removesuffix("s") + plural for run in runs}), "or")
+            units = joined(sorted({run.counts.removesuffix("s") + plural for run in runs}), "or")
             beyond = sum(run.size - run.taken for run in runs)
             yield (
-                f"Read {method.name} as {_joined(kinds)} of"
+                f"Read {method.name} as {joined(kinds)} of"
                 f" {_between(sizes)} {units}"
                 f"{f', {beyond:,} of them past the budget' * bool(beyond)}."
             )
@@ -170,7 +165,7 @@ def _early_end(method: MethodResult) -> str:
     ends = method.early_ends
     return (
         f"Method '{method.name}' ended early, after case {_between([end.cases for end in ends])},"
-        f" in {count(len(ends), 'replicate')} of {_joined(sorted({end.subject for end in ends}))}."
+        f" in {count(len(ends), 'replicate')} of {joined(sorted({end.subject for end in ends}))}."
     )
 
 

@@ -3,19 +3,32 @@
 import json
 import textwrap
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from faultlab.corpus.fault import Case
 from faultlab.experiments.debugging.replay import Contrast, Replay
 from faultlab.experiments.debugging.work import Run
 from faultlab.reliability.replicates import sections
-from faultlab.render.document import Block, Code, Document, Heading, Table, Text
-from faultlab.render.wording import count, left_out_note, provenance
+from faultlab.render.document import (
+    Block,
+    Code,
+    Detail,
+    Document,
+    Entries,
+    Heading,
+    Sides,
+    Table,
+    Text,
+)
+from faultlab.render.wording import count, fault_numbers, left_out_note, provenance
 
+_FEW_FIELDS, _LONGEST_VALUE = 6, 90
 _KEY = (
     "Found: replicates that found the fault. Median case: when half of them had; '-' if they never"
     " did. Rate: discoveries per case, counting replicates that never found it."
 )
+_SHORT_KEY = "Found: replicates that found the fault. Rate: discoveries per case."
 _PUBLISHED = (
     " Published: the original program, and its rate or the programmers who found the fault."
 )
@@ -26,17 +39,18 @@ def run_document(run: Run) -> Document:
     settings = run.settings
     found = sum(fault.found > 0 for fault in run.faults)
     lengths = dict(enumerate(run.replicate_cases, 1))
+    key = _KEY + _PUBLISHED * any(fault.published for fault in run.faults)
     blocks: list[Block] = [
         *left_out_note(run.left_out),
         *sections.run_warnings(settings, run.discoveries, lengths),
-        Heading("Discovery", html_only=True),
+        Heading("Discovery"),
         *sections.discovery_figures(run.faults, run.discoveries, lengths),
         Heading(f"Faults: {found} of {len(run.faults)} found"),
         sections.fault_table(run.faults),
-        Text(_KEY + _PUBLISHED * any(fault.published for fault in run.faults), "note"),
+        Detail([Text(key, "note")], summary=[Text(_SHORT_KEY, "note")]),
     ]
     if run.stages:
-        blocks += [Heading("Stages"), *sections.stage_blocks(run.stages, run.trend)]
+        blocks.append(sections.trend_alone(sections.stage_blocks(run.stages, run.trend)))
     kind = "each fault alone" if settings.isolated else "replicated debugging"
     return Document(
         f"{settings.subject}: {kind}",
@@ -50,11 +64,11 @@ def run_document(run: Run) -> Document:
 
 def replay_document(replay: Replay) -> Document:
     """A recorded case, with both outcomes."""
-    found = f"Discovered: {', '.join(replay.faults)}\n" if replay.faults else ""
+    found = f"Discovered: {fault_numbers(replay.faults)}\n" if replay.faults else ""
     return Document(
         f"{replay.subject}: {replay.method}, replicate {replay.replicate}, case {replay.case:,}",
-        f"{found}Present: {', '.join(replay.contrast.present) or 'no faults'}",
-        [*_since(replay), Heading("Case"), *contrast_blocks(replay.contrast)],
+        f"{found}Present: {fault_numbers(replay.contrast.present) or 'no faults'}",
+        [*_since(replay), *contrast_blocks(replay.contrast)],
     )
 
 
@@ -94,11 +108,27 @@ def contrast_blocks(contrast: Contrast) -> list[Block]:
     verdict = (
         "The variant fails; * marks what differs." if contrast.fails else "The variant passes."
     )
-    return [
-        Code(case_text(contrast.input)),
-        Table(["", "Outcome", "Correct", "Faulty"], "llww", rows, compared=(2, 3)),
-        Text(verdict),
-    ]
+    table = Table(["", "Outcome", "Correct", "Faulty"], "llww", rows, compared=(2, 3))
+    case = Code(case_text(contrast.input), may_cut=True)
+    return [Text(verdict), case, _outcomes(table, [row for row in rows if row[0]])]
+
+
+def _outcomes(table: Table, differing: list[list[str]]) -> Block:
+    """Of a large outcome, the short form has what differs."""
+    is_long = any(len(str(value)) > _LONGEST_VALUE for row in table.rows for value in row)
+    if not is_long and len(table.rows) <= max(len(differing), _FEW_FIELDS):
+        return table
+    summary: Block = replace(table, rows=differing)
+    if not differing:
+        summary = Table(["Outcome", "Both"], "lt", [row[1:3] for row in table.rows])
+    elif any(len(value) > _LONGEST_VALUE for row in differing for value in row):
+        labels = ("  correct ", "  faulty  ")
+        fields = [
+            [Code(f"* {name}", sides=Sides(correct, faulty, labels))]
+            for _, name, correct, faulty in differing
+        ]
+        summary = Entries("field", fields)
+    return Detail([table], "the whole outcomes", [summary])
 
 
 def case_text(case: Case) -> str:

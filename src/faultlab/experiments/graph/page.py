@@ -6,13 +6,15 @@ from collections.abc import Iterable
 from itertools import groupby
 
 from faultlab.experiments.graph import plots
-from faultlab.experiments.graph.results import Graph, Vote
-from faultlab.render.document import Block, Cell, Document, Heading, Sheet, Table, Text
+from faultlab.experiments.graph.results import Graph, Interaction, Vote
+from faultlab.render.document import Block, Cell, Detail, Document, Heading, Sheet, Table, Text, key
 from faultlab.render.wording import (
     MISSING,
     count,
     fault_number,
+    fault_numbers,
     left_out_note,
+    listed,
     number,
     percent,
     provenance,
@@ -22,19 +24,22 @@ _LISTED = 10
 
 
 def graph_document(graph: Graph, *, own_corpus: bool = False) -> Document:
-    """Levels, fault sizes, paths and interactions, then whatever else was asked."""
+    """What was asked for comes first, and takes the place of the levels and sizes in a terminal."""
     settings = graph.settings
+    asked = [*_surrogate(graph), *(_vote(graph.vote) if graph.vote else ()), *_fail_sets(graph)]
+    paths, sizes = _paths(graph), _sizes(graph)
+    is_given = any(path.name.startswith("path-") for path in graph.paths)
     blocks = [
         *left_out_note(graph.left_out),
         *_timeouts(graph),
-        *_levels(graph),
-        *_surrogate(graph),
-        *_sizes(graph),
-        *_harmful(graph),
-        *_paths(graph),
-        *_interactions(graph, own_corpus),
-        *(_vote(graph.vote) if graph.vote else ()),
-        *_fail_sets(graph),
+        _answer(graph),
+        *asked,
+        *(paths if is_given else ()),
+        *([Detail(sizes, "fault sizes")] if asked or is_given else sizes),
+        *([Detail(_levels(graph), "levels")] if sizes or asked else _levels(graph)),
+        Detail(() if is_given else paths, "paths"),
+        Detail(_harmful(graph), "harmful repairs" * bool(graph.harmful_repairs)),
+        Detail(_interactions(graph, own_corpus), "interactions"),
     ]
     columns = "present level failures reliability reliability_low reliability_high true_failures"
     rows = [
@@ -64,6 +69,32 @@ def _timeouts(graph: Graph) -> list[Block]:
     return [Text(text, "warning")] if graph.timeouts else []
 
 
+def _answer(graph: Graph) -> Text:
+    ends = (
+        f"{_share(graph, node.reliability)} after {count(node.level, 'repair')}"
+        for node in (graph.nodes[0], graph.nodes[-1])
+    )
+    lines = [f"Reliability: {', '.join(dict.fromkeys(ends))}."]
+    harmful = list(dict.fromkeys(repair.id for repair in graph.harmful_repairs))
+    lines.append(
+        f"Repairs that lower it in some variant: {fault_numbers(harmful, _LISTED) or 'none'}."
+    )
+    if graph.interactions:
+        pairs = _interacting(graph)
+        names = listed([_numbers(pair.faults, "+") for pair in pairs], 5)
+        lines.append(
+            f"Pairs of faults that interact: {len(pairs):,} of {len(graph.interactions):,}"
+            + (f" ({names})." if pairs else ".")
+        )
+    return Text("\n".join(lines))
+
+
+def _interacting(graph: Graph) -> list[Interaction]:
+    """The strongest first."""
+    pairs = [pair for pair in graph.interactions if pair.masked or pair.joint_only]
+    return sorted(pairs, key=lambda pair: -pair.masked - pair.joint_only)
+
+
 def _levels(graph: Graph) -> list[Block]:
     rows: list[list[Cell]] = []
     for level, group in groupby(graph.nodes, key=lambda node: node.level):
@@ -76,7 +107,7 @@ def _levels(graph: Graph) -> list[Block]:
     return [
         Heading("Reliability by level"),
         plots.levels(graph),
-        Table(columns, "rrrrrw", rows),
+        Table(columns, "rrrrrw", rows, minor=columns[-2:], keeps="ends"),
     ]
 
 
@@ -119,7 +150,7 @@ def _sizes(graph: Graph) -> list[Block]:
     columns = ["Fault", "Title", *(f"As repair {level}" for level in ends), "Rank at each level"]
     blocks: list[Block] = [
         Heading("Fault sizes"),
-        Table(columns, f"lw{'r' * len(ends)}l", rows),
+        Table(columns, f"lt{'r' * len(ends)}l", rows, minor=columns[:2:-1]),
         Text("A fault's size is the reliability that its repair gains, on average.", "note"),
     ]
     if graph.settings.levels is not None and levels[0] == 1 and not graph.paths:
@@ -148,11 +179,11 @@ def _paths(graph: Graph) -> list[Block]:
         [path.name, path.description, _numbers(path.order), "yes" if path.non_decreasing else "no"]
         for path in graph.paths
     ]
-    table = Table(["Path", "Rule", "Order of repairs", "Never falls"], "lwwl", rows)
+    table = Table(["Path", "Rule", "Order of repairs", "Never falls"], "lwwl", rows, minor=["Rule"])
     note = "Early and late sizes are those of a fault as the first and as the last repair."
     blocks: list[Block] = [Heading("Paths"), plots.paths(graph), table]
     if any(path.name.startswith("hoppa") for path in graph.paths):
-        blocks.append(Text(note, "note"))
+        blocks.append(key(note))
     if graph.settings.levels is None and all(p.name != "non-decreasing" for p in graph.paths):
         blocks.append(Text("Every order of repairs lowers reliability at some step."))
     return blocks
@@ -161,8 +192,7 @@ def _paths(graph: Graph) -> list[Block]:
 def _interactions(graph: Graph, own_corpus: bool) -> list[Block]:
     if not graph.interactions:
         return []
-    pairs = [pair for pair in graph.interactions if pair.masked or pair.joint_only]
-    pairs.sort(key=lambda pair: -pair.masked - pair.joint_only)
+    pairs = _interacting(graph)
     heading = Heading(f"Interactions: {len(pairs):,} of {count(len(graph.interactions), 'pair')}")
     if not pairs:
         return [heading, Text("Each pair fails exactly where one of its faults fails alone.")]
@@ -181,14 +211,14 @@ def _interactions(graph: Graph, own_corpus: bool) -> list[Block]:
         f" {first.masked_case or first.joint_only_case}"
         f" --faults {_numbers(first.faults + settings.unknown, ',')}"
     )
-    key = "Dunham's table: the first fault alone, the second alone, both; S succeeds and F fails."
+    legend = "Dunham's table: the first fault alone, the second alone, both; S succeeds, F fails."
     return [
         heading,
         plots.interactions(graph),
         Table(["Faults", "Masked", "First case", "Joint only", "First case"], "lrrrr", rows),
         Text(note, "note"),
-        Table(["Faults", *first.table], "l" + "r" * 8, tables, html_only=True),
-        Text(key, "note", html_only=True),
+        Table(["Faults", *first.table], "l" + "r" * 8, tables),
+        Text(legend, "note"),
     ]
 
 

@@ -3,16 +3,36 @@
 import json
 import textwrap
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from faultlab.experiments.mutation import plots
 from faultlab.experiments.mutation.results import Mutant, MutationStudy
 from faultlab.experiments.mutation.statistics import SUITES, Correlation
-from faultlab.render import document
-from faultlab.render.wording import MISSING, count, listed, percent, provenance
+from faultlab.render.document import (
+    Block,
+    Cell,
+    Code,
+    Detail,
+    Document,
+    Entries,
+    Heading,
+    Sheet,
+    Sides,
+    Table,
+    Text,
+)
+from faultlab.render.wording import (
+    MISSING,
+    count,
+    fault_numbers,
+    listed,
+    percent,
+    provenance,
+    warning_of,
+)
 
 _WIDTH, _OUTCOME_WIDTH = 80, 70
-# The most names or survivors that a list shows in the terminal, and the most lines for a case.
+# The most names in a list, and the most lines for a case.
 _SHOWN, _CASE_LINES = 10, 6
 _METHOD_MARK = "\N{LATIN LETTER LATERAL CLICK}"
 _COUPLING_KEY = (
@@ -31,11 +51,11 @@ _PREDICTION_KEY = (
 )
 
 
-def mutation_document(study: MutationStudy) -> document.Document:
+def mutation_document(study: MutationStudy) -> Document:
     """The scores, the link to real faults, and then the survivors."""
     settings = study.settings
     origin = settings.suite or f"method {settings.method}"
-    return document.Document(
+    return Document(
         f"{settings.subject}: mutation study",
         f"{count(len(study.mutants), 'mutant')} from mutmut {study.mutmut_version},"
         f" {count(len(study.tests), 'test')} from {origin}, seed {settings.seed}"
@@ -46,37 +66,32 @@ def mutation_document(study: MutationStudy) -> document.Document:
     )
 
 
-def _listed(names: Sequence[str]) -> str:
-    rest = [f"and {len(names) - _SHOWN:,} more; see --json"] if len(names) > _SHOWN else []
-    return "".join(f"\n  {name}" for name in [*names[:_SHOWN], *rest])
-
-
-def _warnings(study: MutationStudy) -> list[document.Block]:
-    texts = []
+def _warnings(study: MutationStudy) -> Iterator[Block]:
     if failing := study.failing_tests:
-        texts.append(f"Left out for failing on the correct program:{_listed(failing)}")
+        yield warning_of("Left out for failing on the correct program:", failing, "test")
     if unstable := study.unstable_tests:
-        texts.append(
-            f"Left out for passing only at times on the correct program:{_listed(unstable)}"
-        )
+        text = "Left out for passing only at times on the correct program:"
+        yield warning_of(text, unstable, "test")
     if study.skipped_tests:
-        texts.append(f"Left out as skipped: {count(len(study.skipped_tests), 'test')}.")
+        yield Text(f"Left out as skipped: {count(len(study.skipped_tests), 'test')}.", "warning")
     if stopped := [f"{m.id} ({m.status})" for m in study.mutants if m.stopped_in]:
-        texts.append(
+        text = (
             f"The backstop stopped {count(len(stopped), 'mutant')} for time or memory. Each counts"
-            f" as detected in the mutation score, and in no other figure:{_listed(stopped)}"
+            " as detected in the mutation score, and in no other figure"
         )
+        names = warning_of(f"{text}:", stopped, "mutant")
+        yield Detail([names], summary=[Text(f"{text}.", "warning")])
     if late := [fault.id for fault in study.faults if fault.timed_out_in]:
-        texts.append(f"Counted as found where the wall-clock backstop stopped: {', '.join(late)}.")
-    return [document.Text(text, "warning") for text in texts]
+        text = f"Counted as found where the wall-clock backstop stopped: {', '.join(late)}."
+        yield Text(text, "warning")
 
 
-def _scores(study: MutationStudy) -> list[document.Block]:
+def _scores(study: MutationStudy) -> list[Block]:
     statuses = Counter(mutant.status for mutant in study.mutants)
     duplicates = sum(mutant.duplicate_of is not None for mutant in study.mutants)
     subsumed = sum(mutant.subsumed_by is not None for mutant in study.mutants)
     found = sum(bool(fault.found_by) for fault in study.faults)
-    rows: list[list[document.Cell]] = [
+    rows: list[list[Cell]] = [
         [
             "Mutation score",
             percent(study.score),
@@ -85,7 +100,7 @@ def _scores(study: MutationStudy) -> list[document.Block]:
     ]
     if score := study.dominator_score:
         detail = (
-            f"{score.killed} of {count(score.dominators, 'dominator')} under the tests and"
+            f"{score.killed} of {count(score.dominators, 'dominator')}, with"
             f" {count(score.cases, 'killing case')} of the pool"
         )
         rows.append(["Dominator score", percent(score.score), detail])
@@ -97,19 +112,23 @@ def _scores(study: MutationStudy) -> list[document.Block]:
         f"Under these tests the killed mutants are {count(len(study.dominators), 'dominator')},"
         f" {count(duplicates, 'duplicate')} and {subsumed:,} subsumed."
     )
+    blocks: list[Block] = [Table(["Measure", "Value", "Detail"], "lrw", rows, keeps="all")]
     if study.settings.first:
-        redundant = "First kills only: redundancy and prediction need the full matrix."
+        blocks.append(Text("First kills only: redundancy and prediction need the full matrix."))
+    else:
+        blocks.append(Detail([Text(redundant)], "redundancy"))
     kills = sum(bool(m.killed_by) and m.saw_wrong_outcome == () for m in study.mutants)
     finds = [f.id for f in study.faults if f.found_by and f.saw_wrong_outcome == ()]
     if blind := [count(kills, "mutant")] * bool(kills) + finds:
-        redundant += (
-            "\nDetected with no wrong outcome of the entry function, as by an assertion on a"
+        text = (
+            "Detected with no wrong outcome of the entry function, as by an assertion on a"
             f" constant or a helper: {', '.join(blind)}."
         )
-    return [document.Table(["Measure", "Value", "Detail"], "lrw", rows), document.Text(redundant)]
+        blocks.append(Text(text))
+    return blocks
 
 
-def _faults(study: MutationStudy) -> list[document.Block]:
+def _faults(study: MutationStudy) -> list[Block]:
     if not study.faults:
         return []
     known = [fault for fault in study.faults if fault.coupled is not None]
@@ -121,11 +140,17 @@ def _faults(study: MutationStudy) -> list[document.Block]:
     if len(known) < found:
         share = f"{coupled} of {len(known)}; first kills do not settle {found - len(known)} more"
     columns, key = ["Fault", "Title", "Tests", "Coupled mutants"], _COUPLING_KEY
-    rows: list[list[document.Cell]] = [
+    rows: list[list[Cell]] = [
         [f.id, f.title, len(f.found_by), None if f.coupled is None else len(f.coupled_to)]
         for f in study.faults
     ]
-    blocks: list[document.Block] = [document.Heading(f"Faults coupled to a mutant: {share}")]
+    blocks: list[Block] = [Heading(f"Faults coupled to a mutant: {share}")]
+    lines = [f"Faults coupled to a mutant: {share}."]
+    for label, ids in (
+        ("Not coupled", [f.id for f in known if f.found_by and not f.coupled]),
+        ("Not found", [f.id for f in study.faults if not f.found_by]),
+    ):
+        lines += [f"{label}: {fault_numbers(ids, _SHOWN)}."] * bool(ids)
     if witnessed := [fault for fault in study.faults if fault.witness_coupled is not None]:
         files = {mutant.id: mutant.file for mutant in study.mutants}
         near = {f.id: sum(files[m] in f.files for m in f.witness_kills) for f in witnessed}
@@ -134,32 +159,33 @@ def _faults(study: MutationStudy) -> list[document.Block]:
                 f"{len(fault.witness_kills):,} ({near[fault.id]:,})" if fault.id in near else None
             )
         columns, key = [*columns, "Witness kills"], key + _WITNESS_KEY
-        blocks.append(
-            document.Text(
-                f"For {sum(bool(f.witness_coupled) for f in witnessed)} of {len(witnessed)}, the"
-                " witness kills a mutant that the other tests do not; for"
-                f" {sum(map(bool, near.values()))}, one in a file that the fault changes."
-            )
+        lines.append(
+            f"For {sum(bool(f.witness_coupled) for f in witnessed)} of {len(witnessed)}, the"
+            " witness kills a mutant that the other tests do not; for"
+            f" {sum(map(bool, near.values()))}, one in a file that the fault changes."
         )
+        blocks.append(Text(lines[-1]))
     blocks += [
         *([plots.coupling_figure(known)] if known else []),
-        document.Table(columns, "lwrrr"[: len(columns)], rows),
-        document.Text(key, "note"),
+        Table(columns, "lwrrr"[: len(columns)], rows),
+        Text(key, "note"),
     ]
+    return [Detail(blocks, "each fault", [Text("\n".join(lines))]), *_predictions(study)]
+
+
+def _predictions(study: MutationStudy) -> Iterator[Block]:
     if predictions := study.predictions:
         taus = [
             (p.size, _tau(p.mutation), _tau(p.coverage), _tau(p.difference)) for p in predictions
         ]
-        blocks += [
-            document.Heading("Predicting real faults, at a fixed suite size"),
-            document.Table(
-                ["Size", "Mutation score", "Branch coverage", "Difference"], "rrrr", taus
-            ),
-            document.Text(_PREDICTION_KEY, "note"),
+        blocks: list[Block] = [
+            Heading("Predicting real faults, at a fixed suite size"),
+            Table(["Size", "Mutation score", "Branch coverage", "Difference"], "rrrr", taus),
+            Text(_PREDICTION_KEY, "note"),
             plots.tau_figure(predictions),
             plots.suites_figure(predictions[(len(predictions) - 1) // 2]),
         ]
-    return blocks
+        yield Detail(blocks, "prediction")
 
 
 def _tau(value: Correlation) -> str:
@@ -169,26 +195,29 @@ def _tau(value: Correlation) -> str:
     return f"{value.tau:z.2f}{ends}"
 
 
-def _survivors(study: MutationStudy) -> list[document.Block]:
+def _survivors(study: MutationStudy) -> list[Block]:
+    """The short form has those that a case can kill. Without any, it has where the others are."""
     left = [mutant for mutant in study.mutants if _survives(mutant)]
-    overview = _by_place(study) if len(left) > _SHOWN else []
-    if not study.pool_methods:
-        return [*overview, *_section(f"Survivors: {len(left):,}, not tried against a pool", left)]
     killable = [mutant for mutant in left if _is_killable(mutant)]
     rest = [mutant for mutant in left if not _is_killable(mutant)]
-    pool = count(sum(study.pool_methods.values()), "case")
-    blocks = [
-        *overview,
-        *_section(f"Killable survivors: {len(killable):,}", killable),
-        *_section(f"Survivors with no difference found in {pool}: {len(rest):,}", rest),
-    ]
-    if left:
+    overview = _by_place(study) if len(left) > _SHOWN else []
+    blocks = [Detail(overview, "all survivors")] if killable else overview
+    blocks += _section(f"Killable survivors: {len(killable):,}", killable)
+    title = f"Survivors: {len(left):,}, not tried against a pool"
+    if study.pool_methods:
+        pool = count(sum(study.pool_methods.values()), "case")
+        title = f"Survivors with no difference found in {pool}: {len(rest):,}"
+    others = _section(title, rest)
+    if others and (killable or overview):
+        others = [Detail(others, "all survivors", [Text(f"{title}.")])]
+    blocks += others
+    if left and study.pool_methods:
         parts = ", ".join(f"{amount:,} {name}" for name, amount in study.pool_methods.items())
         note = (
             f"The pool: {parts}. Outcomes are compared by the oracle's rule, which ignores the"
             " words of a rejection. Finding no difference does not prove a mutant equivalent."
         )
-        blocks.append(document.Text(note, "note"))
+        blocks.append(Detail([Text(note, "note")]))
     return blocks
 
 
@@ -209,7 +238,7 @@ def _grouped(mutants: Sequence[Mutant]) -> dict[str, list[Mutant]]:
     return groups
 
 
-def _by_place(study: MutationStudy) -> list[document.Block]:
+def _by_place(study: MutationStudy) -> list[Block]:
     """By function or, since a package has hundreds of those, by module."""
     place, groups = "Function", _grouped(study.mutants)
     if len(study.sources) > 1:
@@ -217,7 +246,7 @@ def _by_place(study: MutationStudy) -> list[document.Block]:
         groups = {path: [m for m in study.mutants if m.file == path] for path in study.sources}
     else:
         groups = {name.rpartition(" ")[2]: group for name, group in groups.items()}
-    rows: list[list[document.Cell]] = [
+    rows: list[list[Cell]] = [
         [
             name,
             len(group),
@@ -225,29 +254,24 @@ def _by_place(study: MutationStudy) -> list[document.Block]:
             sum(mutant.status == "no-coverage" for mutant in group),
             sum(map(_is_killable, group)) if study.pool_methods else None,
         ]
-        for name, group in groups.items()
+        for name, group in sorted(groups.items(), key=lambda each: -sum(map(_survives, each[1])))
         if any(map(_survives, group))
     ]
     columns = [place, "Mutants", "Survivors", "Never run", "Killable"]
     return [
-        document.Heading(f"Survivors by {place.lower()}"),
-        document.Table(columns, "wrrrr", rows),
+        Heading(f"Survivors by {place.lower()}"),
+        Table(columns, "trrrr", rows),
     ]
 
 
-def _section(title: str, mutants: Sequence[Mutant]) -> list[document.Block]:
-    """The page has every entry. The terminal has a few, taken from each function in turn."""
-    if not mutants:
-        return []
+def _section(title: str, mutants: Sequence[Mutant]) -> list[Block]:
+    """One from each function in turn, so that the first few differ."""
     turns = {m.id: turn for group in _grouped(mutants).values() for turn, m in enumerate(group)}
-    shown = sorted(turns, key=turns.__getitem__)[:_SHOWN]
-    if len(mutants) > _SHOWN:
-        title += f" (the terminal shows {_SHOWN}; --html and --json give all)"
-    entries = (_entry(m, html_only=m.id not in shown) for m in mutants)
-    return [document.Heading(title), *entries]
+    entries = [[_entry(mutant)] for mutant in sorted(mutants, key=lambda m: turns[m.id])]
+    return [Heading(title), Entries("survivor", entries)] if mutants else []
 
 
-def _entry(mutant: Mutant, *, html_only: bool) -> document.Code:
+def _entry(mutant: Mutant) -> Code:
     unreached = ", which no test runs" if mutant.status == "no-coverage" else ""
     lines = _folded(f"{mutant.id}, line {mutant.line}{unreached}", "")
     for line in mutant.diff.split("\n"):
@@ -259,24 +283,24 @@ def _entry(mutant: Mutant, *, html_only: bool) -> document.Code:
             case[_CASE_LINES - 1 :] = [" " * 9 + "... (--json has the whole case)"]
         lines += case
         labels = ("correct: ", "mutant:  ")
-        sides = document.Sides(search.expected or "", search.actual or "", labels, _OUTCOME_WIDTH)
+        sides = Sides(search.expected or "", search.actual or "", labels, _OUTCOME_WIDTH)
     elif search and not search.reached:
         lines.append("no case of the pool runs it")
-    return document.Code("\n".join(lines), diff=True, html_only=html_only, sides=sides)
+    return Code("\n".join(lines), diff=True, sides=sides)
 
 
 def _folded(line: str, indent: str) -> list[str]:
     return textwrap.wrap(line, _WIDTH, subsequent_indent=indent, break_on_hyphens=False)
 
 
-def _matrices(study: MutationStudy) -> document.Sheet:
+def _matrices(study: MutationStudy) -> Sheet:
     """Both matrices under the same columns. A test that never ran has an empty cell."""
 
-    def cells(hits: Sequence[str], unknown: Sequence[str] = ()) -> list[document.Cell]:
+    def cells(hits: Sequence[str], unknown: Sequence[str] = ()) -> list[Cell]:
         values = dict.fromkeys(study.tests, 0) | dict.fromkeys(unknown) | dict.fromkeys(hits, 1)
         return list(values.values())
 
-    rows: list[list[document.Cell]] = []
+    rows: list[list[Cell]] = []
     for m in study.mutants:
         unknown = m.covered_by[m.covered_by.index(m.stopped_in) :] if m.stopped_in else ()
         if m.partial and m.killed_by:
@@ -285,4 +309,4 @@ def _matrices(study: MutationStudy) -> document.Sheet:
     for fault in study.faults:
         status = "found" if fault.found_by else "missed"
         rows.append(["fault", fault.id, status, *cells(fault.found_by)])
-    return document.Sheet(["kind", "id", "status", *study.tests], rows)
+    return Sheet(["kind", "id", "status", *study.tests], rows)

@@ -25,7 +25,7 @@ def cases_document(built: CaseSet, written: Sequence[Path], *, asked: int | None
         blocks += _missed_by_file(coverage)
     elif coverage.missed:
         rows = [(each.line, each.code, _never(each.description)) for each in coverage.missed]
-        blocks.append(Table(("Line", "Missed branch", "Because"), "rww", rows))
+        blocks.append(Table(("Line", "Missed branch", "Because"), "rtw", rows, minor=["Because"]))
     if written:
         blocks.append(Text(f"Wrote {' and '.join(map(str, written))}."))
     return Document(

@@ -5,13 +5,23 @@ from functools import partial
 
 from faultlab.reliability.demonstration.statistics.rules import Verdict
 from faultlab.reliability.demonstration.work import Demonstration, Log, Plan, Variant
-from faultlab.render.document import Block, Cell, Document, Figure, Heading, Sheet, Table, Text
+from faultlab.render.document import (
+    Block,
+    Cell,
+    Detail,
+    Document,
+    Figure,
+    Heading,
+    Sheet,
+    Table,
+    Text,
+)
 from faultlab.render.plots import BLUE, GREEN, GREY, RED, Canvas
 from faultlab.render.wording import count, interval, left_out_note, number, percent, provenance
 
 _KEY = (
-    "Risks are exact. Longest: the most time on test. Mean: the expected time on test at that"
-    " rate, stopping as soon as the verdict is certain. Choose one plan before the test starts."
+    "Longest: the most time on test. Mean: the expected time on test at that rate, stopping as"
+    " soon as the verdict is certain. No plan exceeds either risk. Choose one in advance."
 )
 _FITTED = (
     "The decay was fitted to this same log, so the stated risks do not hold. They do with a"
@@ -33,16 +43,18 @@ def demonstration_document(result: Demonstration) -> Document:
     if settings.copies > 1:
         shares = "; ".join(f"{plan.name} {_time(plan.clock_duration)}" for plan in result.plans)
         blocks.append(Text(f"With {settings.copies:,} copies, each runs for at most: {shares}."))
+    is_alone, is_judged = len(result.plans) == 1, bool(result.log or variant)
     for plan in result.plans:
         caption = f"When the {plan.name} plan stops."
         if plan.period is not None:
             caption = "The time since the last failure, against the period that accepts."
-        blocks += [Heading(plan.name.capitalize()), *_rule(plan, listed=len(result.plans) == 1)]
+        rule = [Heading(plan.name.capitalize()), *_rule(plan, listed=is_alone and not is_judged)]
+        blocks += [Detail(rule, "each plan's rule")] if is_judged and not is_alone else rule
         if result.log or plan.accept_at:
             blocks.append(Figure(plan.name, caption, partial(_chart, plan, result.log, unit)))
     caption = "What each plan does at each true rate. Dotted lines mark the two given rates."
     blocks += [
-        Heading("Operating characteristics", html_only=True),
+        Heading("Operating characteristics"),
         Figure("operating-characteristics", caption, partial(_curves, result, unit), (7.0, 6.0)),
     ]
     rows = [(p.name, *vars(point).values()) for p in result.plans for point in p.curve]
@@ -72,7 +84,8 @@ def _plan_table(plans: Sequence[Plan]) -> Table:
         )
         for plan in plans
     ]
-    return Table((*columns, "Mean if acceptable", "Mean if unacceptable"), "lrrrrr", rows)
+    means = ("Mean if acceptable", "Mean if unacceptable")
+    return Table((*columns, *means), "lrrrrr", rows, minor=columns[1:3])
 
 
 def _rule(plan: Plan, *, listed: bool) -> list[Block]:
@@ -92,14 +105,14 @@ def _rule(plan: Plan, *, listed: bool) -> list[Block]:
         f"Stop at the first line that is crossed, and at the latest at {end} (accept) or at"
         f" failure {len(accept_at)} (reject)."
     )
-    hint = "" if listed else " --plan sequential prints the lines."
-    return [Text(text + hint), Table(columns, "rrr", rows, html_only=not listed)]
+    table = Table(columns, "rrr", rows)
+    return [Text(text), table if listed else Detail([table], "the sequential plan's lines")]
 
 
 def _reading(log: Log) -> list[Block]:
     unit = f", in {log.unit}; the rates are taken to be in that unit too" if log.unit else ""
     lines = [f"The log was read as {log.reading}{unit}."] * bool(log.times) + [*log.remarks]
-    return [Text(line, "note") for line in lines]
+    return [Text("\n".join(lines), "note")] if lines else []
 
 
 def _verdicts(plans: Sequence[Plan], log: Log) -> list[Block]:
@@ -144,7 +157,7 @@ def _trial(result: Demonstration, variant: Variant) -> list[Block]:
             f" profile {settings.profile}"
         ),
         *left_out_note(result.left_out),
-        Table(columns, "lrrrrr", rows),
+        Table(columns, "lrrrrr", rows, minor=["Predicted cases"]),
         Text(
             f"Predictions are at the measured rate of {number(variant.rate)} (95% interval"
             f" {interval(variant.rate_low, variant.rate_high, digits=3)}):"

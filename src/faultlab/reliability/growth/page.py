@@ -2,17 +2,17 @@
 
 import math
 
-from faultlab.reliability.growth.forecast_page import forecast_blocks
+from faultlab.reliability.growth.forecast_page import answer, forecast_blocks, overview_table
 from faultlab.reliability.growth.path_page import path_document
 from faultlab.reliability.growth.plots import history_figures, u_figure
 from faultlab.reliability.growth.statistics.assessment import ModelFit
 from faultlab.reliability.growth.statistics.goodness import Goodness
 from faultlab.reliability.growth.statistics.trend import Bartlett
 from faultlab.reliability.growth.statistics.validation import Validation
-from faultlab.reliability.growth.wording import FOOTER, fixed, interval_of, level_of, source_section
+from faultlab.reliability.growth.wording import FOOTER, fixed, interval_of, level_of
 from faultlab.reliability.growth.work import Fit, PathFit
-from faultlab.reliability.wording import p_clause, p_value, source_remarks
-from faultlab.render.document import Block, Cell, Document, Heading, Sheet, Table, Text
+from faultlab.reliability.wording import p_clause, p_value, source_notes, source_remarks
+from faultlab.render.document import Block, Cell, Detail, Document, Heading, Sheet, Table, Text
 from faultlab.render.wording import count, number
 
 _TRENDS = {
@@ -29,27 +29,28 @@ _VALIDATION_KEY = (
 
 
 def fit_document(result: Fit | PathFit) -> Document:
-    """The trend first, then the ranking, the forecasts and their validation."""
+    """The trend and the best model's forecasts first, then all models and their validation."""
     if isinstance(result, PathFit):
         return path_document(result)
     ranked = [model for model in result.models if model.rank]
-    blocks = [Heading("Trend"), *_trend(result), Heading("Models")]
+    blocks = _trend(result)
     if ranked:
-        blocks += [*_misfit(result), *_ranking(result, ranked)]
+        overview = [overview_table(ranked)]
+        blocks += [*_misfit(result), *answer(result, ranked)]
+        blocks.append(Detail([Heading("Models"), *_ranking(result, ranked)], summary=overview))
     blocks += _left_out(result)
     if result.zero_intervals:
         text = (
-            f"Zero intervals: {result.zero_intervals:,}. Where a logarithm is needed (Bartlett,"
-            " schick-wolverton, a time of 0) each stands for half the shortest other interval."
+            f"Zero intervals: {result.zero_intervals:,}. In a logarithm, each counts as half the"
+            " shortest other."
         )
         blocks.append(Text(text, "note"))
     blocks += history_figures(result)
     if ranked:
-        blocks += [Heading("Parameters"), _parameters(result, ranked)]
         blocks += [
-            Heading("Forecasts"),
-            *forecast_blocks(result, ranked),
-            *_validation(result, ranked),
+            Detail([Heading("Parameters"), _parameters(result, ranked)], "parameters"),
+            Detail([Heading("Forecasts"), *forecast_blocks(result, ranked)], "more forecasts"),
+            Detail(_validation(result, ranked), "validation"),
         ]
     unit = f" {result.source.unit}" if result.source.unit else ""
     periods = f" in {count(result.periods, 'period')}" if result.periods else ""
@@ -59,7 +60,7 @@ def fit_document(result: Fit | PathFit) -> Document:
         f"{result.source.name}: reliability growth",
         f"{count(result.failures, 'failure')}{periods}, read as {result.source.reading};"
         f" testing ends at {result.end:,.{6 if result.calendar else 10}g}{unit}{window}",
-        [*source_remarks(result.source), *blocks, *source_section(result.source)],
+        [*source_remarks(result.source), *blocks, *source_notes(result.source)],
         _sheet(result),
         FOOTER,
     )
@@ -76,7 +77,7 @@ def _trend(result: Fit) -> list[Block]:
             f"Bartlett's test of exponential intervals at one rate: {steady.statistic:,.3f},"
             f" {steady.df:,} df, {p_clause(steady.p_value)}."
         )
-        blocks.append(Text(text))
+        blocks.append(Detail([Text(text)]))
     return blocks
 
 
@@ -130,7 +131,7 @@ def _left_out(result: Fit) -> list[Block]:
         if model.reason:
             by_reason.setdefault(f"({model.status}): {model.reason}", []).append(model.name)
     lines = [f"Not ranked: {', '.join(names)} {why}." for why, names in by_reason.items()]
-    return [Text(line, "warning") for line in lines]
+    return [Text("\n".join(lines), "warning")] if lines else []
 
 
 def _parameters(result: Fit, ranked: list[ModelFit]) -> Table:

@@ -2,9 +2,10 @@
 
 from faultlab.reliability.growth.plots import ratio_figure
 from faultlab.reliability.growth.statistics.ratios import Ratio
-from faultlab.reliability.growth.wording import FOOTER, fixed, source_section
+from faultlab.reliability.growth.wording import FOOTER, fixed
 from faultlab.reliability.growth.work import PathFit
-from faultlab.render.document import Block, Cell, Document, Heading, Sheet, Table, Text
+from faultlab.reliability.wording import source_notes
+from faultlab.render.document import Block, Cell, Detail, Document, Heading, Sheet, Table, Text
 from faultlab.render.wording import MISSING, count
 
 _SYMBOLS = {
@@ -33,20 +34,14 @@ def path_document(result: PathFit) -> Document:
         Text(_RATIO_KEY, "note"),
         ratio_figure(result),
     ]
+    columns = ("Path", *(str(stage + 2) for stage in range(stages)))
     for model in result.models:
-        blocks.append(Heading(model.name))
-        for start in range(0, stages, 9):  # As many stages as a terminal is wide.
-            shown = range(start, min(start + 9, stages))
-            rows = [
-                (
-                    path.name,
-                    *(_ratio(path.ratios[i]) if i < len(path.ratios) else "" for i in shown),
-                )
-                for path in model.paths
-            ]
-            blocks.append(
-                Table(("Path", *(str(i + 2) for i in shown)), "w" + "r" * len(shown), rows)
-            )
+        rows = [
+            (path.name, *map(_ratio, path.ratios), *[""] * (stages - len(path.ratios)))
+            for path in model.paths
+        ]
+        table = Table(columns, "l" + "r" * stages, rows)
+        blocks.append(Detail([Heading(model.name), table], "each path's ratios"))
     sheet = Sheet(
         ("model", "path", "stage", "status", "predicted", "measured", "log_ratio"),
         [
@@ -60,7 +55,7 @@ def path_document(result: PathFit) -> Document:
     return Document(
         f"{result.source.name}: predictions along debugging paths",
         f"{count(len(paths), 'path')}{window}",
-        [*blocks, *source_section(result.source)],
+        [*blocks, *source_notes(result.source)],
         sheet,
         FOOTER,
     )

@@ -2,17 +2,11 @@
 
 from faultlab.reliability.growth.statistics.assessment import ModelFit
 from faultlab.reliability.growth.work import Fit
-from faultlab.reliability.source import Source
-from faultlab.reliability.wording import source_notes
-from faultlab.render.document import Block, Cell, Heading
+from faultlab.render.document import Cell
 from faultlab.render.wording import number
 from faultlab.version import __version__
 
 FOOTER = f"Fitted by faultlab {__version__}."
-
-
-def source_section(source: Source) -> list[Block]:
-    return [Heading("Source"), *source_notes(source)] if source.notes else []
 
 
 def fixed(value: float | None, decimals: int = 2) -> Cell:

@@ -10,7 +10,17 @@ from faultlab.reliability.people.statistics.skill import Index
 from faultlab.reliability.people.statistics.variance import Stratum
 from faultlab.reliability.people.work import FactorialAnalysis, PeopleAnalysis
 from faultlab.render import plots
-from faultlab.render.document import Block, Cell, Document, Figure, Heading, Sheet, Table, Text
+from faultlab.render.document import (
+    Block,
+    Cell,
+    Detail,
+    Document,
+    Figure,
+    Heading,
+    Sheet,
+    Table,
+    Text,
+)
 from faultlab.render.wording import count, interval, number, percent
 
 _MOST_DRAWN, _LONGEST_LABEL = 60, 24
@@ -32,30 +42,41 @@ def people_document(result: PeopleAnalysis) -> Document:
         *wording.source_remarks(result.source),
         *wording.source_notes(result.source),
         Heading(f"Faults: {sum(fault.found > 0 for fault in ranked)} of {len(ranked)} found"),
-        Table(["Fault", "Found by", "Out of", "Share"], "lrrr", rows),
+        Table(["Fault", "Found by", "Out of", "Share"], "lrrr", rows, keeps="ends"),
         _equal_counts(result),
         _seeding(result),
     ]
     if result.end is None:
         blocks.append(wording.missing("analysis of times", result.unavailable["model"]))
     else:
-        blocks.append(Heading("Order and pace"))
-        if result.model and (timed := len(result.model.people)) < result.people:
-            blocks.append(Text(f"From here on: the {timed} people whose times are known.", "note"))
-        blocks += [_concordance(result), _gnedenko(result), *_pooled(result), *_model(result)]
+        blocks += _times(result)
     if result.variance:
         heading = Heading("Analysis of variance of the percent of faults found")
         blocks += [heading, *_variance(result.variance)]
     else:
-        blocks.append(wording.missing("analysis of variance", result.unavailable["variance"]))
+        why = result.unavailable["variance"]
+        blocks.append(Detail([wording.missing("analysis of variance", why)]))
     if result.regression:
         blocks += regression_blocks(result.regression)
     else:
-        blocks.append(wording.missing("regression", result.unavailable["regression"]))
+        blocks.append(Detail([wording.missing("regression", result.unavailable["regression"])]))
     people = "1 person" if result.people == 1 else f"{result.people:,} people"
     session = "" if result.end is None else f", a session of {result.end:g} minutes"
     title = f"{result.source.name}: faults that people found"
     return Document(title, people + session, blocks, _people_sheet(result))
+
+
+def _times(result: PeopleAnalysis) -> list[Block]:
+    """The two tests, unless an analysis of the people takes their room, and then the models."""
+    tests: list[Block] = [Heading("Order and pace")]
+    if result.model and (timed := len(result.model.people)) < result.people:
+        tests.append(Text(f"From here on: the {timed} people whose times are known.", "note"))
+    tests += [_concordance(result), _gnedenko(result)]
+    if result.variance or result.regression:
+        tests = [Detail(tests, "the order of discovery")]
+    if result.model is None:
+        return [*tests, Detail(_pooled(result)), *_model(result)]
+    return [*tests, Detail([*_pooled(result), *_model(result)], "the model of skill")]
 
 
 def factorial_document(result: FactorialAnalysis) -> Document:
@@ -68,7 +89,7 @@ def factorial_document(result: FactorialAnalysis) -> Document:
         *absent,
         *_variance(result.variance or ()),
         Heading("Means"),
-        Table(["Factor", "Level", "Rows", "Mean"], "wwrr", means),
+        Table(["Factor", "Level", "Rows", "Mean"], "ttrr", means),
     ]
     rows: list[list[Cell]] = []
     for stratum in result.variance or ():
@@ -226,7 +247,9 @@ def _variance(strata: Sequence[Stratum]) -> list[Block]:
         residual = number(stratum.residual_sum_of_squares, digits=6)
         rows.append(["Residual", residual, stratum.residual_df, "", ""])
         effect_title = "Effect" if len(strata) == 1 else f"Effect {stratum.name}"
-        blocks.append(Table([effect_title, "Sum of squares", "df", "F", "p"], "wrrrr", rows))
+        blocks.append(
+            Table([effect_title, "Sum of squares", "df", "F", "p"], "wrrrr", rows, keeps="all")
+        )
         blocks += (
             wording.missing(f"test of {' x '.join(effect.factors)}", effect.reason)
             for effect in stratum.effects

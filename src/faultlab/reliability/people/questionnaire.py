@@ -9,7 +9,7 @@ from faultlab.reliability import wording
 from faultlab.reliability.people.statistics.regression import Regression, regress, standardised
 from faultlab.reliability.replicates.reader import PERSON, column_named, labels
 from faultlab.reliability.source import Source
-from faultlab.render.document import Block, Cell, Document, Heading, Sheet, Table, Text
+from faultlab.render.document import Block, Cell, Detail, Document, Heading, Sheet, Table, Text
 from faultlab.render.wording import count, number
 from faultlab.statistics.support import attempt
 from faultlab.tables import table as tables
@@ -80,12 +80,14 @@ def covariate_columns(table: tables.Table, names: Sequence[str], taken: Sequence
 
 
 def regression_document(result: RegressionAnalysis) -> Document:
-    """A section for each response."""
+    """A section for each response. The short form has the last, which is their total."""
     blocks = wording.source_remarks(result.source)
     blocks += (wording.missing(f"regression of {n}", why) for n, why in result.unavailable.items())
     rows: list[list[Cell]] = []
     for regression in result.regressions:
-        blocks += regression_blocks(regression, key=regression is result.regressions[-1])
+        is_last = regression is result.regressions[-1]
+        own = regression_blocks(regression, key=is_last)
+        blocks += own if is_last else [Detail(own, "each response")]
         steps = {s.covariate: (n, s.increase, s.beta) for n, s in enumerate(regression.steps, 1)}
         rows += (
             [regression.response, *vars(c).values(), *steps.get(c.covariate, (None,) * 3)]
@@ -110,7 +112,7 @@ def regression_blocks(regression: Regression, *, key: bool = True) -> list[Block
     ]
     return [
         Heading(f"What goes with {regression.response}"),
-        Table(("Covariate", "r", "p", "Holm's p"), "wrrr", correlations),
-        Table(("Step", "Enters", "R^2 added", "R^2", "Coefficient", "Beta"), "rwrrrr", steps),
+        Table(("Covariate", "r", "p", "Holm's p"), "trrr", correlations),
+        Table(("Step", "Enters", "R^2 added", "R^2", "Coefficient", "Beta"), "rtrrrr", steps),
         Text(f"The intercept is {number(regression.intercept)}. {_KEY * key}".strip(), "note"),
     ]

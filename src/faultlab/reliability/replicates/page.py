@@ -19,7 +19,17 @@ from faultlab.reliability.wording import (
     source_remarks,
 )
 from faultlab.render import plots
-from faultlab.render.document import Block, Cell, Document, Figure, Heading, Sheet, Table, Text
+from faultlab.render.document import (
+    Block,
+    Cell,
+    Detail,
+    Document,
+    Figure,
+    Heading,
+    Sheet,
+    Table,
+    Text,
+)
 from faultlab.render.wording import count, interval, left_out_note, number, provenance
 from faultlab.statistics.survival import kaplan_meier
 
@@ -47,21 +57,21 @@ def replicated_document(result: ReplicatedAnalysis) -> Document:
     ]
     if lengths:
         figures = sections.discovery_figures(result.faults, result.discoveries, lengths)
-        blocks += [Heading("Discovery", html_only=True), *figures]
+        blocks += [Heading("Discovery"), *figures]
     if result.faults:
         blocks += _faults(result)
     if result.stages:
-        blocks += [
-            Heading("Stages"),
-            Text(_CONVENTIONS[result.convention], "note"),
-            *sections.stage_blocks(
-                result.stages, result.trend, by_fault=result.convention == "nagel"
-            ),
-        ]
+        note, by_fault = Text(_CONVENTIONS[result.convention], "note"), result.convention == "nagel"
+        stages = sections.stage_blocks(result.stages, result.trend, note, by_fault=by_fault)
+        blocks += [sections.trend_alone(stages)] if result.faults else stages
     if result.states is None:
         blocks.append(missing("states, forecasts or correlations", result.unavailable["states"]))
     else:
-        blocks += [*_states(result), *_forecasts(result), *_dependence(result, lengths)]
+        blocks += [
+            Detail(_states(result), "design states"),
+            *_forecasts(result),
+            *_dependence(result, lengths),
+        ]
     kind = "each fault alone" if result.isolated else "replicated debugging"
     return Document(
         f"{result.source.name}: {kind}",
@@ -188,16 +198,13 @@ def _forecasts(result: ReplicatedAnalysis) -> list[Block]:
         for f in sorted(busiest, key=lambda f: len(f.repaired))
     ]
     columns = ["Repaired", "Mean bound", "Least bound", "Regression", "Subtraction", "Measured"]
-    return [
-        Heading("Forecasts of the next rate"),
-        Table(columns, "wrrrrr", rows),
-        Text(_FORECAST_KEY, "note"),
-    ]
+    heading, table = Heading("Forecasts of the next rate"), Table(columns, "wrrrrr", rows)
+    return [Detail([heading, table, Text(_FORECAST_KEY, "note")], "forecasts")]
 
 
 def _dependence(result: ReplicatedAnalysis, lengths: dict[int, int]) -> list[Block]:
     figures = _exponentiality(result, lengths)
-    blocks: list[Block] = [Heading("Exponentiality", html_only=True), *figures] if figures else []
+    blocks: list[Block] = [Heading("Exponentiality"), *figures] if figures else []
     if result.correlations is None:
         return [*blocks, missing("correlations", result.unavailable["correlations"])]
     rows: list[list[Cell]] = [
@@ -206,7 +213,7 @@ def _dependence(result: ReplicatedAnalysis, lengths: dict[int, int]) -> list[Blo
     ]
     columns = ["Repair steps", "Replicates", "With all before", "With the last"]
     heading = Heading("Correlation of a stage's life with earlier lives")
-    return [*blocks, heading, Table(columns, "rrrr", rows)]
+    return [*blocks, Detail([heading, Table(columns, "rrrr", rows)], "correlations")]
 
 
 def _exponentiality(result: ReplicatedAnalysis, lengths: dict[int, int]) -> list[Block]:

@@ -8,7 +8,7 @@ import numpy as np
 from faultlab.reliability.replicates.history import Discovery, Failure, RunSettings
 from faultlab.reliability.replicates.rates import FaultRate, StageRate
 from faultlab.render import plots
-from faultlab.render.document import Block, Cell, Figure, Sheet, Table, Text
+from faultlab.render.document import Block, Cell, Detail, Figure, Heading, Sheet, Table, Text
 from faultlab.render.wording import MISSING, count, interval, number
 from faultlab.statistics.rates import Trend
 from faultlab.statistics.survival import kaplan_meier
@@ -30,8 +30,10 @@ def fault_table(faults: Sequence[FaultRate]) -> Table:
     kept = [n for n in range(len(columns)) if any(r[n] not in ("", None, MISSING) for r in rows)]
     return Table(
         [columns[n] for n in kept],
-        "".join("lwrrrrl"[n] for n in kept),
+        "".join("ltrrrrl"[n] for n in kept),
         [[row[n] for n in kept] for row in rows],
+        minor=("Published", "95% interval", "Median case"),
+        keeps="ends",
     )
 
 
@@ -40,7 +42,7 @@ def _by_rate(faults: Sequence[FaultRate]) -> list[FaultRate]:
 
 
 def stage_blocks(
-    stages: Sequence[StageRate], trend: Trend | None, *, by_fault: bool = False
+    stages: Sequence[StageRate], trend: Trend | None, *notes: Block, by_fault: bool = False
 ) -> list[Block]:
     """The stages' plot and table, and their trend in words. `by_fault` is as in `stage_rates`."""
     counted = "faults repaired" if by_fault else "repair steps made"
@@ -56,11 +58,19 @@ def stage_blocks(
         "Failure rate in each stage, with 95% intervals. A triangle is the upper limit"
         " for a stage without failures."
     )
+    columns = ["Stage", "Failures", "Cases", "Rate", "95% interval", "Trend"]
     return [
-        Figure("stage-rates", caption, lambda canvas: _draw_stages(canvas, stages, trend, counted)),
-        Table(["Stage", "Failures", "Cases", "Rate", "95% interval", "Trend"], "rrrrrr", rows),
+        Heading("Stages"),
         Text(_trend_sentence(trend, "fault repaired" if by_fault else "repair step")),
+        *notes,
+        Figure("stage-rates", caption, lambda canvas: _draw_stages(canvas, stages, trend, counted)),
+        Table(columns, "rrrrrr", rows, keeps="ends"),
     ]
+
+
+def trend_alone(blocks: Sequence[Block]) -> Detail:
+    """Of `stage_blocks`, the short form has the sentence."""
+    return Detail(blocks, "the stages", summary=blocks[1:2])
 
 
 def _trend_sentence(trend: Trend | None, stage: str) -> str:

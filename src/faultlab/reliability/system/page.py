@@ -7,7 +7,17 @@ from functools import partial
 from faultlab.reliability.system.components import Component
 from faultlab.reliability.system.pairs import Pair
 from faultlab.reliability.system.work import Allocation, BlockLife, System
-from faultlab.render.document import Block, Document, Figure, Heading, Sheet, Table, Text
+from faultlab.render.document import (
+    Block,
+    Detail,
+    Document,
+    Figure,
+    Heading,
+    Sheet,
+    Table,
+    Text,
+    key,
+)
 from faultlab.render.plots import COLOURS, Canvas
 from faultlab.render.wording import listed, number, percent
 
@@ -16,25 +26,28 @@ _SOURCES = {"rate": "typed", "lines": "size", "mtbf": "MTBF"}
 
 def system_document(system: System) -> Document:
     """Results first, then the rates that they rest on."""
-    blocks: list[Block] = []
+    blocks: list[Block] = [Text(warning, "warning") for warning in system.warnings]
     if system.blocks:
         blocks += _lives(system.blocks)
     if system.pairs:
         blocks += _pairs(system.pairs, system.hours)
     if system.growth_hours:
         blocks += _growth(system)
-    for allocation in system.allocations:
-        blocks += _allocation(allocation)
+    if system.allocations:
+        first, *others = map(_allocation, system.allocations)
+        blocks += [*first, *(Detail(other, "the other allocations") for other in others)]
     rows = [
         (c.name, c.kind, _SOURCES.get(c.source, c.source), _own(c.own_rate, c.per), c.rate)
         for c in system.components
     ]
-    blocks += [
+    components: list[Block] = [
         Heading("Components"),
         Table(("Component", "Kind", "Source", "Own rate", "Per system hour"), "wllrr", rows),
-        *(block for component in system.components for block in _predicted(component)),
-        *(Text(warning, "warning") for warning in system.warnings),
     ]
+    is_much = bool(system.pairs or system.growth_hours or system.allocations)
+    blocks += [Detail(components, "the components")] if is_much else components
+    sizes = [block for component in system.components for block in _predicted(component)]
+    blocks += [Detail(sizes, "the predictions from size")] if is_much or system.blocks else sizes
     curves = [(block.name, *point) for block in system.blocks for point in block.curve]
     return Document(
         f"System {system.file}",
@@ -64,7 +77,7 @@ def _reasons(results: Sequence[BlockLife | Pair]) -> list[Block]:
 def _lives(lives: Sequence[BlockLife]) -> list[Block]:
     rows = [
         (b.name, b.type, f"{b.hours:,.6g}", _chance(b.reliability, b.unreliability), b.rate, b.mttf)
-        for b in lives
+        for b in sorted(lives, key=lambda life: not life.top)
     ]
     shown = [life for life in lives if life.hours == lives[0].hours or life.top][: len(COLOURS)]
     return [
@@ -96,11 +109,11 @@ def _growth(system: System) -> list[Block]:
         if any(rate != c.rate for rate in c.projected)
         for hours, rate in zip(system.growth_hours, c.projected, strict=True)
     ]
-    key = "Components with a growth model follow it; the others keep their rates."
+    note = "Components with a growth model follow it; the others keep their rates."
     return [
         Heading("After more system test, with repair"),
         Table(("Block or component", "More hours", "Reliability", "Rate"), "wrrr", blocks + parts),
-        Text(key, "note"),
+        key(note),
     ]
 
 
@@ -128,7 +141,7 @@ def _pairs(pairs: Sequence[Pair], hours: float) -> list[Block]:
         (p.name, p.type, _chance(p.availability, p.unavailability), p.mtbf, p.mttf, p.mean_outage)
         for p in pairs
     ]
-    key = (
+    note = (
         "MTBF: mean time up between outages. MTTF: from a sound start. The chains follow the text"
         " of Friedman 1992, 2.1.2.2, not its diagrams."
     )
@@ -145,7 +158,7 @@ def _pairs(pairs: Sequence[Pair], hours: float) -> list[Block]:
             for p in pairs
             if p.survival is not None
         ),
-        Text(key, "note"),
+        key(note),
     ]
 
 
@@ -159,11 +172,8 @@ def _allocation(allocation: Allocation) -> list[Block]:
         ]
         table = Table(("Component", "Most per system hour", "Own rate", "Met now"), "wrrl", rows)
     over = "" if allocation.measure == "mttf" else f" over {allocation.hours:,.6g} hours"
-    return [
-        Heading(f"Allocation {allocation.name}: {allocation.method}"),
-        table,
-        Text(
-            f"Recombined, {allocation.block} has {allocation.measure} {allocation.recombined:.8g}"
-            f"{over}; the goal is {allocation.goal:.8g}."
-        ),
-    ]
+    check = (
+        f"Recombined, {allocation.block} has {allocation.measure} {allocation.recombined:.8g}"
+        f"{over}; the goal is {allocation.goal:.8g}."
+    )
+    return [Heading(f"Allocation {allocation.name}: {allocation.method}"), table, Text(check)]
