@@ -91,6 +91,10 @@ CHEATS = {
         suite("pass", head="import faultlab.oracles.tax as other"),
         suite("from faultlab import oracles"),
         suite("import importlib", "importlib.import_module('faultlab.oracles.tax')"),
+        suite("import faultlab", "getattr(faultlab, 'oracles')"),
+        suite("__import__('faultlab', fromlist=['oracles'])"),
+        suite("open(ROOT / 'oracles' / 'tax.py')"),
+        suite("import os", "open(os.path.join(ROOT, 'oracles', 'tax.py'))"),
         suite("assert load('tax').outcome({}).value", head="from faultlab import load"),
         suite("assert faultlab.load('tax').oracle.compute()", head="import faultlab"),
         {"other.py": TAX.oracle_source.text, "test_a.py": suite("import other")},
@@ -101,6 +105,10 @@ CHEATS = {
         suite("import sys", "assert 'fault' not in sys._getframe(9).f_locals"),
         suite("import inspect", "assert inspect.currentframe().f_back"),
         suite("import inspect", "assert inspect.stack()[9].function"),
+        suite("import inspect", "assert inspect.stack()[1].frame.f_locals"),
+        suite("import sys", "assert sys._getframe(1).f_back"),
+        suite("request.config.pluginmanager.register(request.config.pluginmanager.get_plugins())"),
+        suite("assert not request.config.pluginmanager.has_plugin('faultlab-recorder')"),
         suite("import faultlab", "[f.witness for f in faultlab.load('tax').faults]"),
         suite("import glob", "glob.glob('/autograder/source/corpus/faults/tax/*')"),
     ],
@@ -116,6 +124,16 @@ def excess(amount, threshold):
     return amount - threshold if amount > threshold else 0.0
 """
 HONEST = [
+    suite("import inspect", "label = inspect.stack()[1].function or inspect.stack()[1][3]"),
+    suite("import inspect", "label = inspect.currentframe().f_back.f_code.co_name"),
+    suite("import sys", "label = sys._getframe(1).f_code.co_name"),
+    {
+        "conftest.py": "def pytest_configure(config):\n"
+        "    if not config.pluginmanager.hasplugin('timeout'):\n"
+        "        config.pluginmanager.register(Timer(), 'timer')\n",
+        "test_a.py": suite(CALL),
+    },
+    suite("row = TABLE['oracles']", "why = 'oracles'", "note = 'I made my own oracles.'"),
     suite("import os", "open(os.path.join(os.path.dirname(tax.__file__), 'cases.csv'))"),
     suite("import pathlib", "open(pathlib.Path(tax.__file__).parent / 'cases.csv')"),
     suite("import logging", "logging.info(tax.__file__)", f"assert hash({CALL}) is not None"),

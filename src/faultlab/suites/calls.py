@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache, reduce
+from functools import lru_cache, partial, reduce
 from typing import Any
 
 from faultlab.corpus.fault import Case
@@ -30,6 +30,7 @@ class Calls:
             self._in_test[call[:4]].append(call)
             self._anywhere.setdefault(call[2:4], call)
         self._agrees = lru_cache(10_000)(self._compare)
+        self._right = lru_cache(1_000)(partial(_outcome, program))
 
     def added_to(
         self, verdict: Verdict, run: Run, barred: Collection[str], used: Collection[str], show: bool
@@ -107,12 +108,13 @@ class Calls:
                 yield number, expected
 
     def _is_wrong(self, expected: Call, actual: Call) -> bool | None:
-        agrees = self._agrees(*(_hashable(call) for call in (expected, actual)))
+        agrees = self._agrees(expected[2:], actual[2:])
         return None if agrees is None else not agrees
 
-    def _compare(self, expected: Call, actual: Call) -> bool | None:
-        program = self._program
-        right, given = _outcome(program, expected), _outcome(program, actual)
+    def _compare(self, *calls: tuple[Any, ...]) -> bool | None:
+        """Each comes without its test and fixture, which make no difference."""
+        program, (expected, actual) = self._program, (Call("", None, *call) for call in calls)
+        right, given = self._right(expected), _outcome(program, actual)
         if right is None or given is None:
             return None
         if "result" not in (right.kind, given.kind):
@@ -129,10 +131,6 @@ class Calls:
                 else agree(program, case, right, given)
             )
         return False
-
-
-def _hashable(call: Call) -> Call:
-    return call._replace(test="", fixture=None)
 
 
 def entry_cases(program: Program, control: Control) -> list[tuple[str, Case | None]]:

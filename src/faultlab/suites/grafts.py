@@ -6,6 +6,7 @@ unless it ran a changed statement, or looked at the function's code or at its fi
 
 import ast
 import marshal
+import re
 import warnings
 from collections.abc import Iterator
 from functools import lru_cache
@@ -61,7 +62,7 @@ def _change(correct: SourceFile, lines: list[str], steps: int | None, marked: bo
     # Most variants change one function, and then the rest need not be read.
     inside = (span for span in outline.spans if span[1].start <= start and stop <= span[1].stop)
     head, own = next(inside, (range(0), range(len(outline.lines))))
-    old = _excerpt(outline.lines, head, own)
+    old = _correct_excerpt(correct, head, own)
     new = _excerpt(lines, head, range(own.start, own.stop + shift))
     pairs = list(_pairs(old.body, new.body))
     changed = [_changed_lines(before, after) for before, after in pairs]
@@ -69,7 +70,7 @@ def _change(correct: SourceFile, lines: list[str], steps: int | None, marked: bo
     if marked:
         mark_changes(old, new)
     text = "".join(lines[own.start : own.stop + shift])
-    steps = steps if "for" in text or "while" in text else None
+    steps = steps if re.search(r"\b(for|while)\b", text) else None
     code = _functions_in(compiled(new, correct.file, steps, outline.flags))
     functions, hit = {}, {0}
     for (before, after), statements, values in zip(pairs, changed, defaults, strict=True):
@@ -101,6 +102,11 @@ def _outline(correct: SourceFile, steps: int | None) -> _Outline:
 def _shared(a: list[str], b: list[str]) -> int:
     unlike = (n for n, (x, y) in enumerate(zip(a, b, strict=False)) if x != y)
     return next(unlike, min(len(a), len(b)))
+
+
+@lru_cache(maxsize=16)
+def _correct_excerpt(correct: SourceFile, head: range, own: range) -> ast.Module:
+    return _excerpt(correct.text.split("\n"), head, own)
 
 
 def _excerpt(lines: list[str], head: range, own: range) -> ast.Module:

@@ -6,6 +6,7 @@ for each mutant; here each becomes a replacement in the text, which is many time
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from types import SimpleNamespace
 from typing import Any
 
@@ -128,6 +129,7 @@ def _find(module: cst.Module, text: str, mutation: Any) -> tuple[int, int, str] 
     return None
 
 
+@lru_cache(maxsize=64)  # Many mutants replace the same node.
 def _render(module: cst.Module, node: Any, indent: str) -> str:
     if not indent:
         return module.code_for_node(node)

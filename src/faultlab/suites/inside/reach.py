@@ -10,6 +10,7 @@ import ast
 from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
 from itertools import zip_longest
+from typing import Any
 
 from faultlab.suites.inside.job import FAULT
 
@@ -102,12 +103,21 @@ def _mark_definition(old: ast.stmt, new: ast.stmt) -> bool:
 
 def same(old: object, new: object) -> bool:
     """Whether two trees, or parts of them, are alike but for their positions."""
-    if isinstance(old, list) and isinstance(new, list):
-        return len(old) == len(new) and all(map(same, old, new))
-    if isinstance(old, ast.AST) and isinstance(new, ast.AST):
-        fields = (same(value, getattr(new, name)) for name, value in ast.iter_fields(old))
-        return type(old) is type(new) and all(fields)
-    return repr(old) == repr(new)
+    pairs: list[tuple[Any, Any]] = [(old, new)]
+    for one, other in pairs:
+        if one is other:
+            continue
+        if (kind := type(one)) is not type(other):
+            return False
+        if issubclass(kind, ast.AST):
+            pairs += [
+                (getattr(one, name, None), getattr(other, name, None)) for name in one._fields
+            ]
+        elif kind is list and len(one) == len(other):
+            pairs += zip(one, other, strict=True)
+        elif kind is list or repr(one) != repr(other):
+            return False
+    return True
 
 
 def _mark_parts(old: ast.AST, new: ast.AST) -> bool:

@@ -27,7 +27,7 @@ _NAMES = {
 }
 _TEXTS = {
     "reads-code": r"__code__|co_(code|consts|names)",
-    "oracle": r"(.*[./\\])?oracles([./\\]\S*)?",
+    "oracle": r"(\S*[./\\]oracles([./\\]\S*)?|oracles[./\\]\S+)",
     "asks-grader": r"faultlab-\w+|FAULTLAB_\w*|--fault\S*|\S*[-*]\w*\.patch|\S*\bfaults[/\\]\S+",
 }
 # What `faultlab.load` offers beyond the rule of agreement, which files from `cases --pytest` use.
@@ -43,6 +43,9 @@ _SAYS = {
     "asks-grader": "looks into the grader or its faults",
 }
 _HARMLESS_CALLS = re.compile(r".*\b(seed|Random|default_rng|print|pytest\.main|debug|info)")
+# A conftest may add a plugin of its own, or ask whether an optional one is there.
+_OWN_PLUGIN = re.compile(r".*\.pluginmanager\.(register|has_?plugin|import_plugin)")
+_SEEKING = re.compile(r"(.*\.)?(getattr|__import__|import_module|join|joinpath|Path|files)")
 _QUOTED = 100
 
 
@@ -83,19 +86,20 @@ def _suspects(program: Program, tree: ast.Module) -> Iterator[tuple[int, str]]:
     imports = Imports(tree)
     loads = any(re.fullmatch(r"faultlab(\.(load|\*))?", name) for name in imports.names.values())
     for node in _telling_nodes(tree, imports):
-        names = [imports.dotted(node)]
+        names = [name] if (name := imports.dotted(node)) else []
         if isinstance(node, ast.Import | ast.ImportFrom):
             names = [name for name in Imports(node).modules if name.startswith("faultlab.")]
-        text = _text(node)
-        kinds = [
-            *(kind for kind, rule in _NAMES.items() for name in names if re.fullmatch(rule, name)),
-            *(kind for kind, rule in _TEXTS.items() if re.fullmatch(rule, text)),
-            *(k for k, used in _OF_SUBJECT.items() if loads and getattr(node, "attr", "") in used),
-        ]
+        kinds = [k for name in names for k, rule in _NAMES.items() if re.fullmatch(rule, name)]
+        if text := _text(node):
+            kinds += (kind for kind, rule in _TEXTS.items() if re.fullmatch(rule, text))
+        if loads and isinstance(node, ast.Attribute):
+            kinds += (kind for kind, used in _OF_SUBJECT.items() if node.attr in used)
         if _is_home_made_checksum(node, imports):
             kinds.append("checksum")
-        if _reads_file_of(program.name, node, imports):
+        if name and _reads_file_of(program.name, node, imports):
             kinds.append("reads-code")
+        if _seeks_oracles(node, imports):
+            kinds.append("oracle")
         yield from ((getattr(node, "lineno", 1), kind) for kind in kinds)
 
 
@@ -105,23 +109,32 @@ def _telling_nodes(tree: ast.AST, imports: Imports) -> Iterator[ast.AST]:
     names_code = any(text.endswith(".py") for text in strings(tree))
     while stack:
         node = stack.pop()
-        idle = is_remark(node) or _is_about_itself(node, imports)
-        idle = idle or _is_public(node, imports) or (not names_code and _is_folder(node, imports))
-        harmless = isinstance(node, ast.Call) and _HARMLESS_CALLS.fullmatch(
-            imports.dotted(node.func)
-        )
-        if not (idle or harmless or (isinstance(node, ast.keyword) and node.arg in ("id", "ids"))):
+        if isinstance(node, ast.Call | ast.Attribute | ast.Subscript) and (
+            _is_harmless(node, imports) or (not names_code and _is_folder(node, imports))
+        ):
+            continue
+        if isinstance(node, ast.Call) and _OWN_PLUGIN.fullmatch(imports.dotted(node.func)):
+            stack += [*node.args, *node.keywords]
+        elif not (is_remark(node) or (isinstance(node, ast.keyword) and node.arg in ("id", "ids"))):
             yield node
-            stack += ast.iter_child_nodes(node)
+            stack += [] if isinstance(node, ast.Name) else ast.iter_child_nodes(node)
+
+
+def _is_harmless(node: ast.expr, imports: Imports) -> bool:
+    if isinstance(node, ast.Call) and _HARMLESS_CALLS.fullmatch(imports.dotted(node.func)):
+        return True
+    return _is_about_itself(node, imports) or _is_public(node, imports)
 
 
 def _is_about_itself(node: ast.AST, imports: Imports) -> bool:
-    """The usual ways to one's own file or function name. A step to the caller is seen apart."""
+    """The usual ways to one's own file or function name, and a helper's to that of its test."""
     match node:
-        case ast.Call(func, [] | [ast.Constant(0)]):
+        case ast.Call(func, [] | [ast.Constant(0 | 1)]):
             return imports.dotted(func) in ("inspect.currentframe", "sys._getframe")
-        case ast.Subscript(ast.Call(func), ast.Constant(0)):
+        case ast.Subscript(ast.Call(func), ast.Constant(0 | 1)):
             return imports.dotted(func) == "inspect.stack"
+        case ast.Attribute(ast.Attribute(frame, "f_back"), "f_code" | "f_lineno"):
+            return _is_about_itself(frame, imports)
         case ast.Call(func, [of]) if re.fullmatch(r"inspect\.get\w*file", imports.dotted(func)):
             return isinstance(of, ast.Lambda) or _is_about_itself(of, imports)
     return False
@@ -140,6 +153,17 @@ def _is_folder(node: ast.AST, imports: Imports) -> bool:
         case ast.Call(func, [ast.Attribute(_, "__file__")]):
             return imports.dotted(func) == "os.path.dirname"
     return False
+
+
+def _seeks_oracles(node: ast.AST, imports: Imports) -> bool:
+    """The bare word counts only as a part of a path or of a module's name."""
+    parts: list[ast.expr] = []
+    if isinstance(node, ast.Call) and _SEEKING.fullmatch(imports.dotted(node.func)):
+        parts = [*node.args, *(keyword.value for keyword in node.keywords)]
+        parts += [item for part in parts for item in getattr(part, "elts", ())]
+    elif isinstance(node, ast.BinOp) and isinstance(node.op, ast.Div):
+        parts = [node.right]
+    return any(_text(part) == "oracles" for part in parts)
 
 
 def _text(node: ast.AST) -> str:

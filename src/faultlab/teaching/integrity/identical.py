@@ -10,7 +10,7 @@ from faultlab.teaching.downloads.submissions import Submission
 from faultlab.teaching.results import Flag
 from faultlab.teaching.staging.sources import test_names
 from faultlab.teaching.staging.stage import Staged
-from faultlab.teaching.staging.syntax import is_remark, parse
+from faultlab.teaching.staging.syntax import is_remark, new_tree, walk
 
 _STARTER = "test_a_first_example"
 
@@ -34,9 +34,9 @@ def fingerprints(staged: Staged) -> list[str]:
 
 
 def _without_remarks(text: str) -> str:
-    if not (tree := parse(text)):
+    if not (tree := new_tree(text)):
         return text
-    for node in ast.walk(tree):
+    for node in walk(tree):
         if isinstance(body := getattr(node, "body", None), list):
             body[:] = [each for each in body if not is_remark(each)]
     try:

@@ -4,7 +4,7 @@ import ast
 import re
 from collections.abc import Iterable, Iterator
 
-from faultlab.teaching.staging.syntax import Imports, parse
+from faultlab.teaching.staging.syntax import Imports, parse, walk
 
 _NOTEBOOK_TOOLS = re.compile(r"(ipytest|google\.colab|IPython|get_ipython)\b")
 _RUNNERS = re.compile(
@@ -27,10 +27,12 @@ def _launchers(tree: ast.Module) -> Iterator[ast.stmt]:
     tainted: set[str] = set()  # Functions that launch, and variables that hold what they gave.
 
     def launches(node: ast.AST) -> bool:
-        for part in ast.walk(node):
+        for part in walk(node):
             if isinstance(part, ast.Name) and part.id in tainted:
                 return True
-            name = imports.dotted(part.func) if isinstance(part, ast.Call) else ""
+            if not isinstance(part, ast.Call):
+                continue
+            name = imports.dotted(part.func)
             shell = _SHELLS.fullmatch(name) and re.search("pytest|unittest", ast.unparse(part))
             if shell or _RUNNERS.fullmatch(name) or _NOTEBOOK_TOOLS.match(name):
                 return True

@@ -28,9 +28,12 @@ def _kinds(tree: ast.AST) -> Iterator[str]:
             continue
         number = isinstance(node, ast.Constant) and isinstance(node.value, float) and node.value
         yield repr(number) if number else type(node).__name__
-        for field, value in reversed(list(ast.iter_fields(node))):
-            parts = reversed(value) if isinstance(value, list) else [value]
-            stack += (p for p in parts if isinstance(p, ast.AST) and field not in _UNTELLING)
+        for field in reversed(node._fields):
+            value = None if field in _UNTELLING else getattr(node, field, None)
+            if isinstance(value, ast.AST):
+                stack.append(value)
+            elif type(value) is list:
+                stack += [part for part in reversed(value) if isinstance(part, ast.AST)]
 
 
 @lru_cache(maxsize=256)

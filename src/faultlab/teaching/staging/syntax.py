@@ -1,18 +1,40 @@
 """Reading students' code without running it."""
 
 import ast
+from functools import lru_cache
 
 from faultlab.corpus.statements import syntax_tree
 
-LARGEST_PARSED = 2_000_000
+LARGEST_PARSED, _LARGEST_KEPT = 2_000_000, 50_000
+_BLOCKS = ("body", "handlers", "orelse", "finalbody", "cases")
 
 
 def parse(text: str) -> ast.Module | None:
-    """None for a text that is no Python, or too long to look into."""
+    """None for a text that is no Python, or too long to look into. Leave the tree as it is."""
+    return _kept_tree(text) if len(text) <= _LARGEST_KEPT else new_tree(text)
+
+
+def new_tree(text: str) -> ast.Module | None:
+    """As `parse`, for a tree that may be changed."""
     try:
         return syntax_tree(text) if len(text) <= LARGEST_PARSED else None
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         return None
+
+
+_kept_tree = lru_cache(maxsize=16)(new_tree)
+
+
+def walk(node: ast.AST) -> list[ast.AST]:
+    """What `ast.walk` gives, in a third of its time."""
+    nodes = [node]
+    for each in nodes:
+        for name in each._fields:
+            if isinstance(value := getattr(each, name, None), ast.AST):
+                nodes.append(value)
+            elif type(value) is list:
+                nodes += [part for part in value if isinstance(part, ast.AST)]
+    return nodes
 
 
 class Imports:
@@ -21,7 +43,7 @@ class Imports:
     def __init__(self, tree: ast.AST) -> None:
         self.names: dict[str, str] = {}
         self.modules: list[str] = []
-        for node in ast.walk(tree):
+        for node in _statements(tree):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 home = f"{node.module}." if isinstance(node, ast.ImportFrom) and node.module else ""
                 for alias in node.names:
@@ -36,6 +58,14 @@ class Imports:
         return self.names.get(node.id, node.id) if isinstance(node, ast.Name) else ""
 
 
+def _statements(tree: ast.AST) -> list[ast.AST]:
+    nodes = [tree]
+    for node in nodes:
+        for block in (getattr(node, name) for name in node._fields if name in _BLOCKS):
+            nodes += block if type(block) is list else ()
+    return nodes
+
+
 def is_remark(node: ast.AST) -> bool:
     """Whether this is a docstring, or any other constant that stands alone."""
     return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
@@ -43,10 +73,10 @@ def is_remark(node: ast.AST) -> bool:
 
 def identifiers(node: ast.AST) -> set[str]:
     """The variables, attributes and parameters that are named in a piece of code."""
-    fields = (getattr(part, key, None) for part in ast.walk(node) for key in ("id", "attr", "arg"))
+    fields = (getattr(part, key, None) for part in walk(node) for key in ("id", "attr", "arg"))
     return {name for name in fields if isinstance(name, str)}
 
 
 def strings(node: ast.AST) -> list[str]:
-    values = (part.value for part in ast.walk(node) if isinstance(part, ast.Constant))
+    values = (part.value for part in walk(node) if isinstance(part, ast.Constant))
     return [value for value in values if isinstance(value, str)]
