@@ -1,3 +1,4 @@
+import gc
 import json
 import pickle
 import shutil
@@ -19,6 +20,11 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """By now the libraries are imported, and collections need not go through them again."""
+    gc.freeze()
 
 
 class InProcess:

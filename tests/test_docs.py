@@ -9,10 +9,14 @@ import sys
 from pathlib import Path
 
 import pytest
+from typer.main import get_command
 
+from faultlab.cli import app
+
+COMMANDS = get_command(app).commands
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("faults/*.md")])
-SLOW = ("compare", "graph", "inject", "methods", "mutation", "outside-tools", "plugin", "teaching")
+QUICK = ("classes", "demonstrate", "failure-data", "fit", "formats", "report", "run", "system")
 BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 
 
@@ -24,7 +28,7 @@ def steps(page):
 def with_workers(page):
     """A mutation study needs real workers."""
     marks = [pytest.mark.real_workers] * ("$ faultlab mutate" in page.read_text("utf-8"))
-    marks += [pytest.mark.slow] * (page.stem in SLOW)
+    marks += [pytest.mark.slow] * (page.stem not in QUICK)
     return pytest.param(page, marks=marks, id=page.name)
 
 
@@ -61,11 +65,33 @@ def test_examples_run_and_print_what_the_page_shows(page, cli):
             run_session(text, cli)
 
 
+def test_the_readmes_commands_that_start_no_suite_run(cli):
+    shutil.copytree(ROOT / "examples", "examples")
+    for language, _, text in steps(ROOT / "README.md"):
+        if language == "console" and not re.search(r"\$ (pytest|faultlab (mutate|grade))", text):
+            run_session(text, cli)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_command_that_a_page_shows_has_those_flags(page):
+    shown = re.findall(r"(?:^|\$ |`)faultlab ([a-z]+) ([^`\n]*)", page.read_text("utf-8"), re.M)
+    for name, arguments in filter(lambda each: each[0] in COMMANDS, shown):
+        flags = {flag for option in COMMANDS[name].params for flag in option.opts}
+        assert set(re.findall(r"(?<!\S)--[a-z-]+", arguments)) <= flags | {"--help"}, arguments
+
+
+def anchors(page):
+    titles = re.findall(r"^#+ (.*)", BLOCK.sub("", page.read_text("utf-8")), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    prose = BLOCK.sub("", page.read_text("utf-8"))
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", re.sub(r"`[^`]*`", "", prose))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    prose = re.sub(r"`[^`]*`", "", BLOCK.sub("", page.read_text("utf-8")))
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+        target = page.parent / file if file else page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)
 
 
 def test_generated_pages_are_fresh():

@@ -91,6 +91,6 @@ def test_check_reports_every_problem_by_file_and_line(cli, tmp_path, parcel):
 
 def test_check_passes_under_another_hash_seed_locale_and_time_zone():
     hostile = {"PYTHONHASHSEED": "77", "LC_ALL": "C", "PYTHONUTF8": "0", "TZ": "Pacific/Chatham"}
-    command = [sys.executable, "-m", "faultlab", "check", "tax", "--cases", "20", "--json"]
+    command = [sys.executable, "-m", "faultlab", "check", "tax", "--cases=20", "--jobs=1", "--json"]
     done = subprocess.run(command, env=os.environ | hostile, capture_output=True, check=True)
     assert json.loads(done.stdout)["ok"]

@@ -6,9 +6,11 @@ Commands import the engine inside their bodies, so that `--help` answers at once
 import io
 import sys
 from collections.abc import Callable
+from functools import cache
 from typing import Annotated
 
 import typer
+from typer.main import get_command
 
 from faultlab.cli import (
     cases,
@@ -72,12 +74,17 @@ def _faultlab(
     """How fast does testing find real faults? Start with: faultlab run satellite"""
 
 
+@cache
+def _parser() -> Callable[..., object]:
+    return get_command(app)
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Exit 0 on success, 1 for a failed check and 2 for bad input."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(arguments, prog_name="faultlab")
+        _parser()(arguments, prog_name="faultlab")
     except FaultlabError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)

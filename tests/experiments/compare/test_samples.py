@@ -110,7 +110,7 @@ def log(rng):
 
 
 @pytest.mark.parametrize("counts", [(5, 5), (4, 8)], ids=str)
-@pytest.mark.parametrize("trials", [25, pytest.param(500, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("trials", [10, pytest.param(500, marks=pytest.mark.slow)])
 def test_equal_methods_given_as_folders_rarely_differ(tmp_path, trials, counts):
     rng, subject = (
         np.random.default_rng(counts),

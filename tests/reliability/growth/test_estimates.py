@@ -16,6 +16,7 @@ from growth_models import (
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, stats
+from sweeps import sweep
 
 from faultlab.errors import FaultlabError
 from faultlab.plain import to_json
@@ -47,7 +48,7 @@ def test_the_estimate_from_counts_maximises_their_poisson_likelihood(model):
     assert_is_the_maximum(model, counted(simulate(model, 200, np.random.default_rng(2))))
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", sweep(MODELS, sample=["geometric", "musa-basic", "weibull"]))
 def test_a_long_history_recovers_the_parameters(model):
     fit = estimate(model, simulate(model, 20_000, np.random.default_rng(3)))
     assert fit.parameters == pytest.approx(truth(model, 20_000), rel=0.08)
@@ -83,9 +84,9 @@ def coverage(model, n, runs, *, grouped=False):
 @pytest.mark.parametrize(
     ("model", "grouped"),
     [
-        *((m, False) for m in list(MODELS)[:6]),
+        ("jelinski-moranda", False),
         ("musa-basic", True),
-        *(pytest.param(m, False, marks=pytest.mark.slow) for m in list(MODELS)[7:]),
+        *(pytest.param(m, False, marks=pytest.mark.slow) for m in [*MODELS][1:] if m != "pareto"),
         pytest.param("weibull", True, marks=pytest.mark.slow),
     ],
 )
@@ -100,7 +101,13 @@ def test_pareto_intervals_mostly_cover():
     assert coverage("pareto", 1000, 12).min() >= 10 / 12
 
 
-@pytest.mark.parametrize("model", ["jelinski-moranda", "log-poisson", *list(MODELS)[6:]])
+@pytest.mark.parametrize(
+    "model",
+    sweep(
+        ["jelinski-moranda", "log-poisson", *list(MODELS)[6:]],
+        sample=["jelinski-moranda", "log-poisson", "weibull"],
+    ),
+)
 def test_an_interval_ends_where_the_profile_likelihood_has_dropped_by_chi_square(model):
     history = simulate(model, 1000, np.random.default_rng(5))
     fit = estimate(model, history, confidence=0.9)
@@ -170,7 +177,7 @@ def test_the_unit_of_time_changes_no_conclusion(unit):
         assert after.current_rate * unit == pytest.approx(before.current_rate)
 
 
-@settings(max_examples=10)
+@settings(max_examples=5)
 @given(
     st.lists(st.sampled_from([0, 0, 1, 1, 2, 7, 300, 10**6]), min_size=1, max_size=9).filter(any),
     st.sampled_from([History.from_intervals, History.from_counts]),

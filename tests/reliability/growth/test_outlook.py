@@ -31,19 +31,14 @@ def band_coverage(model, runs):
     return np.mean(hits)
 
 
-@pytest.mark.parametrize(
-    "model",
-    [
-        "log-poisson",
-        *(
-            pytest.param(m, marks=pytest.mark.slow)
-            for m in MODELS
-            if m not in ("log-poisson", "pareto")
-        ),
-    ],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("model", [model for model in MODELS if model != "pareto"])
 def test_the_band_holds_the_failures_to_come(model):
     assert band_coverage(model, 200) >= (0.85 if model == "littlewood-verrall" else 0.92)
+
+
+def test_the_band_holds_the_failures_to_come_in_a_small_sample():
+    assert band_coverage("log-poisson", 50) >= stats.binom.ppf(0.01, 50, 0.95) / 50
 
 
 def test_a_forecast_follows_the_mean_value_function():
