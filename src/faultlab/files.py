@@ -1,6 +1,7 @@
 """Reading and writing users' files, whatever program saved them."""
 
 import codecs
+import io
 import os
 import re
 import shutil
@@ -79,6 +80,24 @@ def read_bytes(path: StrPath) -> bytes:
         return file.read_bytes()
     except OSError as error:
         raise FaultlabError(f"cannot read {file}: {error.strerror}") from None
+
+
+def read_unzipped(path: StrPath) -> bytes:
+    """A file's contents, unpacked if it is gzipped. The limit holds for what comes out."""
+    data = read_bytes(path)
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    import gzip
+    import zlib
+
+    try:
+        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
+    except (OSError, EOFError, zlib.error):
+        cure = "unpack what is left of it, and give that"
+        raise FaultlabError(f"{path} is a gzip file that is cut off or damaged; {cure}") from None
+    if len(data) > MAX_BYTES:
+        raise FaultlabError(f"{path} unpacks to more than the limit of {MAX_BYTES // 10**6} MB")
+    return data
 
 
 def require_writable(path: StrPath) -> None:

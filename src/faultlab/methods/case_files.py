@@ -12,7 +12,7 @@ from faultlab.corpus.fault import Case
 from faultlab.corpus.program import Program
 from faultlab.errors import FaultlabError
 from faultlab.execution.outcome import execute, pack
-from faultlab.files import read_text
+from faultlab.files import decode, read_unzipped
 from faultlab.methods.method import Method, NotACase, as_case, digest_of, generator, showing
 from faultlab.runs.spread import in_worker
 
@@ -39,6 +39,11 @@ class Line(NamedTuple):
         if self.problem:
             raise NotACase(self.problem)
         return as_case(program, self.value)
+
+
+def lines_of(path: Path) -> Iterator[Line]:
+    """The lines of a file, which may be gzipped."""
+    return read_lines(decode(read_unzipped(path)))
 
 
 def read_lines(text: str) -> Iterator[Line]:
@@ -119,7 +124,7 @@ def file_method(program: Program, name: str) -> Method:
 
 
 def _read(program: Program, name: str) -> Iterator[tuple[int, Case]]:
-    for line in read_lines(read_text(Path(name))):
+    for line in lines_of(Path(name)):
         try:
             yield line.number, line.case(program)
         except NotACase as error:

@@ -1,7 +1,7 @@
 """What the reports on reliability word alike."""
 
 from faultlab.reliability.source import Source
-from faultlab.render.document import Block, Detail, Text
+from faultlab.render.document import Block, Text
 from faultlab.render.wording import number
 from faultlab.statistics.equality import ChiSquare
 
@@ -34,8 +34,5 @@ def source_remarks(source: Source) -> list[Block]:
 
 
 def source_notes(source: Source) -> list[Block]:
-    """What was assumed of a table, or a data set's citation, of which its gaps are a detail."""
-    every = Text(" ".join(source.notes), "note")
-    if any(note.startswith("Gaps:") for note in source.notes):
-        return [Detail([every], "the data's gaps", [Text(source.notes[0], "note")])]
-    return [every] if source.notes else []
+    """A data set's citation and gaps, or what was assumed of a table."""
+    return [Text(" ".join(source.notes), "note")] if source.notes else []

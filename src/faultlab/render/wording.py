@@ -1,6 +1,8 @@
 """Numbers as reports write them."""
 
 import math
+import os
+import re
 import shlex
 import sys
 from collections.abc import Iterable, Mapping, Sequence
@@ -74,12 +76,13 @@ def warning_of(text: str, names: Sequence[str], noun: str) -> Block:
     return Detail([every], summary=[Text("\n  ".join(few), "warning")])
 
 
-def quoted(path: object) -> str:
-    """A path or a name as an argument of a command that the reader may paste."""
-    text = str(path)
-    if "\\" in text:  # On Windows.
-        return f'"{text}"' if " " in text else text
-    return shlex.quote(text)
+def quoted(word: object) -> str:
+    """As one word of a command that the reader may paste. Double quotes serve on Windows too."""
+    text = str(word)
+    bare = text.replace("\\", "/") if os.name == "nt" else text
+    if re.fullmatch(r"[\w.=/:-]+", bare):
+        return text
+    return shlex.quote(text) if re.search(r'["$`\\!]', bare) else f'"{text}"'
 
 
 def left_out_note(faults: Sequence[str]) -> list[Block]:

@@ -11,7 +11,7 @@ from faultlab.files import StrPath
 from faultlab.methods.registry import find_profile
 from faultlab.reliability.demonstration import work
 from faultlab.reliability.histories.results import Failures
-from faultlab.reliability.histories.settings import Options, split_end
+from faultlab.reliability.histories.settings import options_among
 from faultlab.reliability.source import Paths
 from faultlab.runs.conduct import Running, resumed
 from faultlab.sources.failures import read_failures
@@ -70,22 +70,7 @@ def demonstrate(
     _needs("--subject", subject, faults=faults, corpus=corpus, out=running.get("out"))
     _needs("--subject", subject, replicates=replicates != _REPLICATES or None, seed=seed or None)
     _needs("--subject", subject, profile=profile != "usage" or None)
-    end, last_date = split_end(end)
-    options = Options(
-        kind,
-        column,
-        replicate,
-        sheet,
-        decimal,
-        time_column,
-        periods,
-        where,
-        unit,
-        start,
-        last_date,
-        group,
-        date_order,
-    )
+    options, end = options_among(locals())
     if log is None:
         _needs("--log", None, **{k: v for k, v in vars(options).items() if k != "end"})
         options.without("a test without a log", "end")

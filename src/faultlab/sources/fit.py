@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from faultlab.errors import require_at_least
 from faultlab.files import StrPath
 from faultlab.reliability.growth.work import Fit, PathFit, fit_history, fit_paths
-from faultlab.reliability.histories.settings import Options, split_end
+from faultlab.reliability.histories.settings import options_among
 from faultlab.reliability.source import refuse
 from faultlab.sources.failures import read_failures
 
@@ -49,22 +49,7 @@ def fit(
     `mission` is a length of time to give the reliability over, now and `after` more testing.
     """
     require_at_least(2, window=window)
-    end, last_date = split_end(end)
-    options = Options(
-        kind,
-        column,
-        replicate,
-        sheet,
-        decimal,
-        time_column,
-        periods,
-        where,
-        unit,
-        start,
-        last_date,
-        group,
-        date_order,
-    )
+    options, end = options_among(locals())
     described, data = read_failures(source, options)
     if isinstance(data, Mapping):
         unused = {"end": end, "target": target, "steps": steps, "replicate": replicate}

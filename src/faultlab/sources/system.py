@@ -120,7 +120,7 @@ def _as_keys(message: str) -> str:
         return (
             f"{name} = {json.dumps(option[2].strip(_QUOTES), ensure_ascii=False)}"
             if option[2]
-            else name
+            else f"the key '{name}'"
         )
 
     first, *choices = message.split("\n")

@@ -1,5 +1,6 @@
 """A folder is a method, with a replicate for each entry."""
 
+import gzip
 import hashlib
 import itertools
 import json
@@ -10,6 +11,8 @@ import pytest
 from stored import interrupt
 
 import faultlab
+from faultlab import files
+from faultlab.experiments.compare import folders
 
 PLAIN, EXPRESS, LIMIT = {"grams": 5}, {"grams": 5, "express": True}, {"grams": 1000}
 DECODER = "def decode(data):\n    return {'grams': int(data[1:]), 'express': data[:1] == b'x'}\n"
@@ -18,6 +21,10 @@ DECODER = "def decode(data):\n    return {'grams': int(data[1:]), 'express': dat
 def late(position):
     """A run in which fault 1 shows at this case."""
     return [PLAIN] * (position - 1) + [EXPRESS]
+
+
+def zipped(cases):
+    return gzip.compress("".join(f"{json.dumps(case)}\n" for case in cases).encode())
 
 
 def found(method, fault=0):
@@ -214,12 +221,13 @@ def test_a_stored_comparison_of_folders_resumes_reports_and_replays(cli, compare
 
 
 @pytest.mark.parametrize(
-    ("files", "arguments", "phrase"),
+    ("texts", "arguments", "phrase"),
     [
         ({"r/1/abc": b"x5"}, ["r"], "a fuzzer's corpus needs --decoder"),
         ({"r/.keep": ""}, ["r"], "holds no run on parcel, nothing"),
         ({"r/tax/1.jsonl": [], "r/tax/2.jsonl": []}, ["r"], "holds 2 logs"),
         ({"a.csv": "grams\n5\n"}, ["a.csv"], "holds no case"),
+        ({"r/1.jsonl.gz": zipped(late(9))[:-12]}, ["r"], "1.jsonl.gz is a gzip file that is cut"),
         ({}, ["tool=absent"], "no method 'absent'"),
         ({}, ["a=usage a=guided"], "2 methods are named 'a'"),
         ({"r/1.jsonl": [PLAIN]}, ["r", "--cpu-seconds", 1], '1.jsonl:1: no number "@seconds"'),
@@ -235,9 +243,33 @@ def test_a_stored_comparison_of_folders_resumes_reports_and_replays(cli, compare
         ({"d.py": "def f(a, b): ..."}, ["usage", "--decoder", "d.py:f"], "a function of (data)"),
     ],
 )
-def test_bad_input_is_refused(compare, write, files, arguments, phrase):
-    write(files)
+def test_bad_input_is_refused(compare, write, texts, arguments, phrase):
+    write(texts)
     assert compare(*arguments).refused(phrase)
+
+
+def test_logs_may_be_gzipped(cli, compare, write, parcel):
+    joined = zipped([PLAIN]) + zipped(late(3))
+    write({"r/1.jsonl.gz": zipped(late(2)), "r/2.jsonl": late(3), "r/3/cases.json.GZ": joined})
+    assert found(compare("r", "--json").json["methods"][0]) == [2, 3, 4]
+    read = cli("cases", "parcel", "--corpus", parcel, "--method", "r/1.jsonl.gz", "--json")
+    assert sorted(read.json["cases"], key=len) == late(2)
+
+
+@pytest.mark.parametrize(
+    ("home", "limit", "most", "phrase"),
+    [
+        (folders, "MOST_RUNS", 2, "has 3 entries, and the limit is 2 runs"),
+        (folders, "MOST_RUNS", 1, "has 3 entries, and the limit is 1 runs"),
+        (folders, "MOST_FILES", 2, "limit of 2 files"),
+        (folders, "MOST_BYTES", 30_000, "holds more than the limit"),
+        (files, "MAX_BYTES", 10_000, "unpacks to more than the limit"),
+    ],
+)
+def test_a_folder_past_a_limit_is_refused(compare, write, monkeypatch, home, limit, most, phrase):
+    write({f"r/{n}.jsonl.gz": zipped(late(1000)) for n in range(3)})  # Each holds 13,000 bytes.
+    monkeypatch.setattr(home, limit, most)
+    assert compare("r").refused(phrase)
 
 
 def test_other_commands_send_a_folder_to_compare(cli, parcel, write):

@@ -133,13 +133,6 @@ def test_two_years_of_months_may_be_two_histories(read):
         read(table("Month,Failures", [*range(1, 13)] * 2, [3, 1, 2] * 8))
 
 
-def test_a_column_n_beside_dates_is_no_id(read):
-    content = table("date,n", [date(2025, 3, 3 + n) for n in range(5)], COUNTS)
-    with pytest.raises(FaultlabError, match="--column n --kind counts"):
-        read(content)
-    assert read(content, column="n", kind="counts").counts == COUNTS
-
-
 def test_dates_that_a_spreadsheet_half_swapped_are_refused(read):
     cells = (datetime(2025, 3, 3), datetime(2025, 4, 3), "13/03/2025", "24/03/2025")
     with pytest.raises(FaultlabError, match="swapped day and month"):
@@ -166,3 +159,45 @@ def test_a_last_row_called_average_may_be_data(read):
 def test_people_s_times_come_in_minutes(header, cells):
     content = table(f"person,fault,{header}", "aaa", "xyz", (*cells, "-"))
     assert times_from(parse_table("t", content)).minutes == [[6, 90, math.inf]]
+
+
+DAYS = [date(2025, 3, 2) + timedelta(weeks=week) for week in range(7)]
+
+
+def test_a_tally_headed_n_is_counts_but_ids_are_not(read):
+    tally = read(table("date,n", DAYS[:5], COUNTS))
+    assert tally.counts == COUNTS
+    assert "'n' is taken as the failures at each date." in tally.remarks
+    rising = table("date,n", DAYS[:5], (2, 5, 6, 11, 20))
+    with pytest.raises(FaultlabError, match="--column n --kind counts"):
+        read(rising)
+    assert read(rising, column="n", kind="counts").counts == (2, 5, 6, 11, 20)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        table("Week,Failures", range(1, 8), (*COUNTS, "", "")),
+        table("Week,Cumulative failures", range(1, 8), (9, 13, 19, 19, 21, "", "")),
+        table(
+            "Week ending,Hours,Failures,Cumulative failures",
+            *(DAYS, (1, 1, 1, 1, 1, "", 0), (*COUNTS, "", ""), (9, 13, 19, 19, 21, 21, 21)),
+        ),
+    ],
+)
+def test_blank_periods_at_the_end_are_still_to_come(read, text):
+    history = read(text)
+    assert (history.counts, history.times) == (COUNTS, WEEKS)
+    assert "still to come: 2 rows" in history.remarks[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        table("Week,Failures", WEEKS, (9, "", 6, 2, "")),
+        table("Week,Hours,Failures", WEEKS, (8, 7, 9, 6, 8), (9, 4, 6, 2, "")),
+    ],
+)
+def test_a_blank_that_may_mean_no_failure_is_refused(read, text):
+    with pytest.raises(FaultlabError, match="the cell is empty"):
+        read(text)

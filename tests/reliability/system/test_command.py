@@ -238,7 +238,7 @@ def test_constrained_copies_meet_the_goal(cli):
         ("d = { rate = 1, cases_per_hour = 2 }", "does not apply"),
         ("d = { lines = 9, expansion = 1, mips = 1, speed = 2 }", "count twice"),
         ('d = { fit = "musa-sys1", model = "musa-basic", per = "hour" }', "is per second"),
-        ('d = { fit = "musa-sys1", kind_of_data = "times" }', ": kind_of_data does not apply"),
+        ('d = { fit = "musa-sys1", kind_of_data = "times" }', "the key 'kind_of_data' does not"),
         ('d = { run = "none.db" }', "components.d.run: there is no file"),
         (pair("hot-standby") + "hardware_coverage = 0.9", "manual_hours: is missing"),
         (block("parallel", "ac") + pair(hardware="s"), "no constant rate"),

@@ -12,8 +12,9 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from faultlab.errors import FaultlabError, nearest
+from faultlab.experiments.compare.folders import homes, is_test_file
 from faultlab.experiments.compare.joining import Earlier, Stored
-from faultlab.experiments.compare.reader import Reader, homes, is_test_file
+from faultlab.experiments.compare.reader import Reader
 from faultlab.experiments.compare.recorded import Recorded
 from faultlab.experiments.compare.results import Origin
 from faultlab.experiments.compare.settings import Budget

@@ -1,6 +1,5 @@
 """The report on a debugging graph. It names faults by their numbers, to stay readable."""
 
-import shlex
 from collections import Counter
 from collections.abc import Iterable
 from itertools import groupby
@@ -18,6 +17,7 @@ from faultlab.render.wording import (
     number,
     percent,
     provenance,
+    quoted,
 )
 
 _LISTED = 10
@@ -202,7 +202,7 @@ def _interactions(graph: Graph, own_corpus: bool) -> list[Block]:
     ]
     tables: list[list[Cell]] = [[_numbers(p.faults), *p.table.values()] for p in pairs]
     settings, first = graph.settings, pairs[0]
-    method = "" if settings.profile == "usage" else f" --method {shlex.quote(settings.profile)}"
+    method = "" if settings.profile == "usage" else f" --method {quoted(settings.profile)}"
     note = (
         "Masked: a fault fails alone but the pair does not. Joint only: only the pair fails."
         + (f" These are the {_LISTED} strongest." if len(pairs) > _LISTED else "")

@@ -26,10 +26,7 @@ def answer(result: Fit, ranked: list[ModelFit]) -> list[Block]:
     lines += [*_target(best, result.source.unit), *_mission(best, level)] or _outlook(result, best)
     blocks: list[Block] = [Text("\n".join(lines))]
     if spent := [model.name for model in ranked if model.faults_left == 0]:
-        text = (
-            f"No fault left ({', '.join(spent)}) is the lowest value that the model allows,"
-            " and no proof of it. Go by the interval."
-        )
+        text = f"No fault left ({', '.join(spent)}) is no proof of it; go by the interval."
         blocks.append(Text(text, "warning"))
     return blocks
 

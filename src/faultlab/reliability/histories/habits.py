@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from faultlab.reliability.histories.headers import role_of
 from faultlab.reliability.histories.survey import Survey, listing
+from faultlab.render.wording import count
 from faultlab.tables.durations import with_plain_durations
 from faultlab.tables.grids import Grid, Row
 from faultlab.tables.remarks import is_value
@@ -91,3 +92,21 @@ def mute_survivals(survey: Survey) -> None:
             survey.used.add(column)
             where = listing([f"row {row.number}" for row in rows], 3)
             survey.remarks.append(f"By {column}, time passed without a failure in {where}.")
+
+
+def drop_periods_to_come(survey: Survey) -> None:
+    """A sheet is laid out for the whole test, and filled in as the weeks go by."""
+    counts = survey.having("counts") or survey.having("cumulative-counts")
+    if not counts or not (survey.having("calendar", holds=None) or survey.holding("dates")):
+        return
+    filled = [any(cells) for cells in zip(*map(survey.texts, counts), strict=True)]
+    past = sum(filled)
+    # A blank beside time on test, or among the counts, may well mean that nothing failed.
+    spent = survey.having("effort", "length", "intervals", "times", "clock", "wait")
+    is_tested = any(text.strip("0.,") for column in spent for text in survey.texts(column)[past:])
+    if past < len(filled) and all(filled[:past]) and not is_tested:
+        survey.remarks.append(
+            f"Left out as periods still to come: {count(len(filled) - past, 'row')} at the end"
+            f" with nothing in {counts[0]}. If they were tested without a failure, write 0."
+        )
+        survey.keep(range(past))

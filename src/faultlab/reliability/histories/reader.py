@@ -12,6 +12,7 @@ from faultlab.files import StrPath
 from faultlab.reliability.histories.choice import DATES, choose
 from faultlab.reliability.histories.dated import dated_failures
 from faultlab.reliability.histories.habits import (
+    drop_periods_to_come,
     drop_repeated_reports,
     fill_down,
     in_columns,
@@ -74,6 +75,7 @@ def history_from(table: Table, options: Options, remarks: Sequence[str] = ()) ->
         "counts", "cumulative-counts", "cumulative"
     )
     if counted:
+        drop_periods_to_come(survey)
         date_periods(survey)
     oldest_first(survey)
     _put_in_order(survey)

@@ -11,7 +11,8 @@ from typing import Any
 from faultlab.errors import FaultlabError
 from faultlab.reliability.histories.moments import given_moment, optional_moments
 from faultlab.reliability.histories.results import midnight
-from faultlab.reliability.histories.survey import Column, Survey, listing, quoted
+from faultlab.reliability.histories.survey import Column, Survey, listing
+from faultlab.render.wording import quoted
 from faultlab.tables.numerals import parse
 
 _CONDITION = re.compile(r"(.+?)\s*(!=|<=|>=|=|<|>)\s*(.*)", re.DOTALL)

@@ -1,7 +1,8 @@
 """The options that settle how a table of failures is read."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
 
 from faultlab.errors import FaultlabError, nearest
 from faultlab.tables.dates import ORDERS
@@ -54,12 +55,14 @@ class Options:
                 raise FaultlabError(f"{flag} does not apply to {what}; leave it out")
 
 
-def split_end(end: float | str | None) -> tuple[float | None, str | None]:
-    """The end of testing as a time, or else as a date."""
+def options_among(arguments: Mapping[str, Any]) -> tuple[Options, float | None]:
+    """The options among a function's arguments, and its `end` if that is a time and no date."""
+    given = {field.name: arguments[field.name] for field in fields(Options)}
     try:
-        return None if end is None else float(end), None
+        time = None if given["end"] is None else float(given["end"])
     except (ValueError, TypeError):
-        return None, str(end)
+        return Options(**given | {"end": str(given["end"])}), None
+    return Options(**given | {"end": None}), time
 
 
 def _one_of(name: str, given: str | None, known: Collection[str]) -> str | None:

@@ -1,7 +1,6 @@
 """A table under examination: its columns' roles, and the account of how it is read."""
 
 import re
-import shlex
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
@@ -10,7 +9,7 @@ from typing import Literal
 from faultlab.errors import FaultlabError, nearest
 from faultlab.reliability.histories.headers import LOOSE, Role, role_of
 from faultlab.reliability.histories.settings import Options
-from faultlab.render.wording import listed
+from faultlab.render.wording import listed, quoted
 from faultlab.tables.dates import from_serial, is_date
 from faultlab.tables.grids import Row
 from faultlab.tables.numerals import is_number, parse
@@ -60,6 +59,9 @@ class Survey:
         for column in self.having("id"):
             if column.name in ("n", "number", "no") and self._may_count(column):
                 column.role = "unknown"
+                if self._is_tally(column):
+                    column.role = "counts"
+                    self.remarks.append(f"{column} is taken as the failures at each date.")
         for column in self.having("clock", "times") if self.options.kind is None else ():
             if _is_unix_time(column, self.texts(column)):
                 column.role, column.holds = "date", "dates"
@@ -74,6 +76,14 @@ class Survey:
         if column.name == "n":
             return sorted(numbers) != list(range(min(numbers), min(numbers) + len(numbers)))
         return min(numbers) < 10 and 1 < len(set(numbers)) <= 0.9 * len(numbers)
+
+    def _is_tally(self, column: Column) -> bool:
+        """`date,n` with a row for each date. Ids would never repeat, and would keep their order."""
+        if column.name != "n" or len(self.columns) != 2 or self.options.column or self.options.kind:
+            return False
+        dates, numbers = self.texts(self.holding("dates")[0]), list(map(int, self.texts(column)))
+        is_ordered = sorted(set(numbers)) in (numbers, numbers[::-1])
+        return len(set(dates)) == len(dates) and min(numbers) < 10 and not is_ordered
 
     def having(self, *roles: Role, holds: str | None = "numbers") -> list[Column]:
         """Exact headings first, then in the order of the roles."""
@@ -128,13 +138,6 @@ class Survey:
         lines = "".join(f"\n  {options:{width}}  {meaning}" for options, meaning in shown)
         more = f"\n  and {len(choices) - len(shown)} more" * (len(choices) > len(shown))
         return FaultlabError(f"{self.table.name} is ambiguous: {why}. Choose one:{lines}{more}")
-
-
-def quoted(text: str) -> str:
-    """As one word for a shell. Double quotes serve on Windows too."""
-    if re.fullmatch(r"[\w.=/-]+", text):
-        return text
-    return shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'
 
 
 def listing(items: Sequence[object], most: int = 6) -> str:

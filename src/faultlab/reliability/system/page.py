@@ -4,9 +4,10 @@ import math
 from collections.abc import Sequence
 from functools import partial
 
+from faultlab.reliability.system.budgets import Allocation
 from faultlab.reliability.system.components import Component
 from faultlab.reliability.system.pairs import Pair
-from faultlab.reliability.system.work import Allocation, BlockLife, System
+from faultlab.reliability.system.work import BlockLife, System
 from faultlab.render.document import (
     Block,
     Detail,

@@ -32,15 +32,16 @@ def goodness(history: History, expected: Floats, parameters: int) -> Goodness | 
         return None
     # On the model's own time scale, the intervals are exponential and the times uniform.
     times = np.cumsum(expected)
-    distance = max(_distance(-np.expm1(-expected)), _distance(times[:-1] / times[-1]))
+    distance = max(*departures(-np.expm1(-expected)), *departures(times[:-1] / times[-1]))
     root = math.sqrt(len(history) - 1)
     chance = float(special.kolmogorov((root + 0.12 + 0.11 / root) * distance))  # Stephens 1970.
     return Goodness("kolmogorov", distance, None, min(2 * chance, 1.0))
 
 
-def _distance(shares: Floats) -> float:
+def departures(shares: Floats) -> tuple[float, float]:
+    """How far their distribution gets above and below the uniform: Kolmogorov's D+ and D-."""
     above = np.arange(1, len(shares) + 1) / len(shares) - np.sort(shares)
-    return float(max(above.max(), 1 / len(shares) - above.min()))
+    return float(above.max()), float(1 / len(shares) - above.min())
 
 
 def _pearson(counts: Floats, expected: Floats, parameters: int) -> Goodness | None:

@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 
 from faultlab.errors import FaultlabError, require_at_least
 from faultlab.reliability.growth.statistics.estimates import why_not_finite
+from faultlab.reliability.growth.statistics.goodness import departures
 from faultlab.reliability.growth.statistics.history import Floats, History, tick
 from faultlab.reliability.growth.statistics.likelihood import maximise, obstacle
 from faultlab.reliability.growth.statistics.models import Curve, model_named
@@ -108,8 +109,7 @@ def u_plot(u: ArrayLike) -> UPlot:
     from scipy.stats import kstwo  # Slow to import, and needed nowhere else.
 
     values = np.asarray(u, dtype=float)
-    above = np.arange(1, len(values) + 1) / len(values) - np.sort(values)
-    early, late = float(above.max()), float(1 / len(values) - above.min())
+    early, late = departures(values)
     distance = max(early, late)
     bias = "optimistic" if early > late else "pessimistic"
     return UPlot(tuple(values.tolist()), distance, float(kstwo.sf(distance, len(values))), bias)
