@@ -1,13 +1,13 @@
 """How long `inject` takes, how much two seeds share, and which real faults it could have made."""
 
+import os
 import tempfile
-import time
 from collections.abc import Iterator
 from functools import partial
 from itertools import islice
-from pathlib import Path
 
 import faultlab
+from benchmarks.command import cost
 from faultlab.corpus.location import subject_names
 from faultlab.curation.inject.bench import Bench
 from faultlab.curation.inject.hard.hunt import quick_variant
@@ -56,13 +56,20 @@ def reproduction() -> Iterator[tuple[str, str, str]]:
 
 def measure() -> Iterator[tuple[str, str, str]]:
     for name in subject_names():
-        patches, seconds = [], 0.0
-        for seed in (1, 2):
-            with tempfile.TemporaryDirectory() as folder:
-                start = time.perf_counter()
-                faultlab.inject(name, Path(folder), seed=seed, jobs=2)
-                seconds = max(seconds, time.perf_counter() - start)
-                patches.append({f.diff for f in faultlab.load(name, corpus=folder).faults})
-        yield f"Ten faults for `{name}`, the slower of two seeds", f"{seconds:.0f} s", "60 s"
-        yield "Faults that both seeds have", f"{len(patches[0] & patches[1])} of 10", ""
+        runs = [_injected(name, 10, seed) for seed in (1, 2)]
+        yield f"Ten faults for `{name}`, the slower of two seeds", max(runs)[1], "60 s"
+        yield "Faults that both seeds have", f"{len(runs[0][2] & runs[1][2])} of 10", ""
+    _, figures, diffs = _injected("satellite", 100, 1)
+    yield f"A hundred asked of `satellite`, which gives {len(diffs)}", figures, ""
     yield from reproduction()
+
+
+def _injected(name: str, count: int, seed: int) -> tuple[float, str, set[str]]:
+    """The seconds, all figures in words, and the faults' diffs."""
+    with tempfile.TemporaryDirectory() as folder:
+        before = sum(os.times()[2:4])
+        command = f"inject {name} --into {folder} --count {count} --seed {seed} --jobs 2"
+        seconds, megabytes = cost(command, poll=0.5)
+        spent = sum(os.times()[2:4]) - before
+        diffs = {fault.diff for fault in faultlab.load(name, corpus=folder).faults}
+    return seconds, f"{seconds:.0f} s, {spent:.0f} CPU s, {megabytes:.0f} MB", diffs

@@ -328,3 +328,10 @@ def test_options_choose_an_earlier_revision_and_other_tests_than_pytest_would(cl
         ["checks/sums.py::test_half"],
         ["checks/sums.py::test_twice"],
     ]
+
+
+def test_a_history_past_the_limit_is_refused_before_it_is_read(tmp_path, cli, monkeypatch):
+    monkeypatch.setattr("faultlab.curation.harvest.repository.MAX_COMMITS", 11)
+    done = cli("harvest", shop().write(tmp_path / "repo"), "--into", "corpus")
+    assert done.refused("limit of 11 commits", "--revision")
+    assert not (tmp_path / "corpus").exists()

@@ -10,6 +10,7 @@ from pathlib import Path
 from faultlab.errors import FaultlabError
 from faultlab.files import StrPath
 
+MAX_COMMITS = 50_000
 LINK, EXECUTABLE = "120000", "100755"
 _FORMAT = "%x01%H%x00%P%x00%as%x00%an%x00%cn%x00%s%x00%b"
 # These would point git at another repository than the one named, as they do inside a hook.
@@ -63,6 +64,7 @@ class Repository:
             self.path = Path(self._text("rev-parse", "--show-toplevel"))
         self._require_whole()
         self.revision = self._resolve(revision)
+        self._require_short()
         self.files = dict(self._entries())
 
     def uncommitted(self) -> list[str]:
@@ -137,6 +139,14 @@ class Repository:
             raise FaultlabError(
                 f"{self.path} is a partial clone, without the old versions of its files;"
                 " clone it again without --filter"
+            )
+
+    def _require_short(self) -> None:
+        most = f"--max-count={MAX_COMMITS + 1}"
+        if int(self._text("rev-list", "--count", most, self.revision, "--")) > MAX_COMMITS:
+            raise FaultlabError(
+                f"{self.path} has more than the limit of {MAX_COMMITS:,} commits;"
+                " name an earlier --revision"
             )
 
     def _resolve(self, revision: str) -> str:
