@@ -80,6 +80,13 @@ def test_a_helper_is_written_out_without_its_special_case():
     assert mistakes[helper + function("return 2 * (a - (b + 1))")] == kinds.GUARD
 
 
+def test_a_field_is_not_mistaken_for_that_of_another_class():
+    text = "class A:\n    def f(self):\n        return self.low + self.high\n"
+    text += "\n\nclass B:\n    def f(self):\n        return self.other\n"
+    wrong = {each for each, kind in made(text).items() if kind == kinds.VARIABLE}
+    assert wrong == {text.replace("high", "low"), text.replace("low", "high")}
+
+
 def test_messages_types_and_logging_are_left_alone():
     text = function('"""A < b."""\nprint(a + 1)\nassert a < b\nraise ValueError(f"{a + 1}" + b)')
     assert all(set(each.split("\n")) <= set(text.split("\n")) for each in made(text))

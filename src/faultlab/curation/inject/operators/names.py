@@ -73,9 +73,8 @@ def _wrong_names(code: Code) -> Iterator[Mistake]:
             match outer := code.parent[node]:
                 case cst.Attribute(owner, attribute) if attribute is node:
                     if not isinstance(code.parent[outer], cst.Call):
-                        for other in _nearest(
-                            node.value, fields[code.text(owner)].get(node.value, ())
-                        ):
+                        peers = fields[_owner(code, owner)].get(node.value, {})
+                        for other in _nearest(node.value, peers):
                             yield code.rewritten(VARIABLE, outer, code.within(outer, (node, other)))
                 case cst.AugAssign(target) if target is node:
                     for other in _nearest(node.value, local.get(node.value, ())):
@@ -159,10 +158,16 @@ def _module_peers(code: Code) -> _Peers:
     return peers
 
 
-def _field_peers(code: Code) -> dict[str, _Peers]:
-    """For each object, by its spelling, the fields that the module uses."""
-    used: dict[str, dict[str, None]] = defaultdict(dict)
+def _owner(code: Code, node: cst.CSTNode) -> object:
+    """An object is known by its spelling, but `self` by its class."""
+    classes = (outer for outer in code.above(node) if isinstance(outer, cst.ClassDef))
+    return next(classes, None) if code.text(node) in ("self", "cls") else code.text(node)
+
+
+def _field_peers(code: Code) -> dict[object, _Peers]:
+    """For each object, the fields that the module uses."""
+    used: dict[object, dict[str, None]] = defaultdict(dict)
     for node in code.nodes:
         if isinstance(node, cst.Attribute) and not isinstance(code.parent[node], cst.Call):
-            used[code.text(node.value)][node.attr.value] = None
+            used[_owner(code, node.value)][node.attr.value] = None
     return defaultdict(dict, {owner: dict.fromkeys(names, names) for owner, names in used.items()})
