@@ -189,6 +189,13 @@ def test_code_that_no_case_runs_is_not_tried_while_there_is_other(tmp_path):
     assert tried <= reached < proposed / 10
 
 
+def test_a_subject_that_calls_itself_on_import_and_has_a_driver(tmp_path):
+    source = "def twice(x):\n    return 2 * x + 1\n\n\nTHREE = twice(1)\n"
+    driver = "import toy\n" + USAGE + "\ndef ENTRY(x):\n    return toy.twice(x) + toy.THREE\n"
+    subject = toy(tmp_path / "own", source, generator=driver)
+    assert faultlab.inject(subject, tmp_path / "new", count=1, seed=1).faults
+
+
 def test_faults_whose_imports_are_tidied_still_compose(tmp_path):
     source = "from math import sqrt\n\n\ndef main(x):\n    return _next(sqrt(x))\n"
     subject = toy(

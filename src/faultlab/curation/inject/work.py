@@ -20,7 +20,7 @@ from faultlab.curation.inject.hard.search import JUDGING, HardSearch, is_hard
 from faultlab.curation.inject.mistake import Mistake
 from faultlab.curation.inject.operators import mistakes_in
 from faultlab.curation.inject.proof import Proof
-from faultlab.curation.inject.reach import by_reach
+from faultlab.curation.inject.prospects import by_rate, by_reach
 from faultlab.curation.inject.results import InjectedFault, Injection, Stage
 from faultlab.curation.inject.settings import InjectSettings, read_band
 from faultlab.curation.inject.suite import SuiteProver
@@ -156,9 +156,12 @@ def _by_cases(
         if settings.hard:
             return _hard(subject, settings.count, mistakes, prover, random, progress)
         reached, others = by_reach(bench, prover, mistakes)
+        stages = [Stage("proposed", len(mistakes)), Stage("in code that cases run", len(reached))]
+        if settings.band and settings.profile:
+            reached, others = by_rate(prover, reached, settings.band, settings.profile, random)
+            stages.append(Stage("with a rate that may lie in the band", len(reached)))
         choice = Choice(program, reached, prover, random, spare=others)
         choice.fill(settings.count, progress)
-    stages = [Stage("proposed", len(mistakes)), Stage("in code that cases run", len(reached))]
     return _Found(choice.chosen, [*stages, Stage("tried", len(choice.tried))])
 
 

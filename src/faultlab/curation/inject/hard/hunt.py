@@ -26,7 +26,7 @@ from faultlab.curation.inject.shrink import size
 from faultlab.methods.changes import Mutator
 from faultlab.methods.registry import find_method
 
-_SCREEN_CASES = 12
+SCREEN_CASES = 12
 _PARENTS = 4
 _RESCALED = 0.3
 
@@ -56,7 +56,7 @@ class Findings:
 
 def screen(bench: Bench, mistakes: Sequence[Mistake]) -> list[int | None]:
     """The first few cases on which each fails, as bits; None if it is unfit."""
-    cases = list(islice(bench.sample(), _SCREEN_CASES))
+    cases = list(islice(bench.sample(), SCREEN_CASES))
 
     def failing(mistake: Mistake) -> int | None:
         variant, bits = quick_variant(bench, mistake), 0

@@ -17,7 +17,7 @@ from faultlab.curation.inject.results import Stage
 SELECTING, JUDGING = 2, 5
 # Two finds in five would be a minority too, but would let in faults that are found half the time.
 _MOST_FINDS = 1
-_MOST_MISTAKES, _MOST_PAIRS = 2_500, 500
+MOST_MISTAKES, _MOST_PAIRS = 2_500, 500
 _SLICES = 8
 # Runs in vain after which a mistake without a witness is given up, on one stream.
 _PATIENCE = 80
@@ -46,13 +46,11 @@ class HardSearch:
 
         The prover is given their witnesses.
         """
-        self._screen(self._random.sample(mistakes, min(len(mistakes), _MOST_MISTAKES)))
+        self._screen(self._random.sample(mistakes, min(len(mistakes), MOST_MISTAKES)))
         self._note("not found by a few ordinary cases, with pairs")
         # What ordinary use finds, other methods find too; and it is the cheapest to try.
-        halves = [dict(half) for half in _sliced(list(self._live.items()), 2)]
         first = Stream(self._methods[0], self._seed, 1)
-        for found in self._prover.each(sweep, [(first, h, _PATIENCE) for h in halves], self._step):
-            self._drop(found.unfit | found.failed.keys())
+        self._drop(found_by(self._prover, first, self._live, self._step))
         self._note(f"not found by {METHOD_CASES:,} ordinary cases")
         self._sweep(1, _PATIENCE)
         self._steer()
@@ -78,15 +76,11 @@ class HardSearch:
         return finds
 
     def _screen(self, mistakes: Sequence[Mistake]) -> None:
-        failing = self._failing(mistakes)
+        failing = screened(self._prover, mistakes, self._step)
         pairs = list(_pairs(failing))
-        failing |= self._failing(self._random.sample(pairs, min(len(pairs), _MOST_PAIRS)))
+        pairs = self._random.sample(pairs, min(len(pairs), _MOST_PAIRS))
+        failing |= screened(self._prover, pairs, self._step)
         self._live = dict(enumerate(mistake for mistake, bits in failing.items() if bits == 0))
-
-    def _failing(self, mistakes: Sequence[Mistake]) -> dict[Mistake, int | None]:
-        slices = _sliced(mistakes, _SLICES)
-        results = zip(slices, self._prover.each(screen, slices, self._step), strict=True)
-        return {m: bits for own, found in results for m, bits in zip(own, found, strict=True)}
 
     def _sweep(self, number: int, patience: int) -> None:
         streams = [Stream(method, self._seed, number) for method in self._methods[::-1]]
@@ -130,6 +124,28 @@ class HardSearch:
 
     def _note(self, name: str) -> None:
         self.stages.append(Stage(name, len(self._live)))
+
+
+def screened(
+    prover: CaseProver, mistakes: Sequence[Mistake], step: Callable[[], None] = lambda: None
+) -> dict[Mistake, int | None]:
+    """Of the first few cases, those on which each fails, as bits; None if it is unfit."""
+    slices = _sliced(mistakes, _SLICES)
+    results = zip(slices, prover.each(screen, slices, step), strict=True)
+    return {m: bits for own, found in results for m, bits in zip(own, found, strict=True)}
+
+
+def found_by(
+    prover: CaseProver,
+    stream: Stream,
+    mistakes: dict[int, Mistake],
+    step: Callable[[], None] = lambda: None,
+) -> set[int]:
+    """The keys of the mistakes that one stream shows to be faults, or unfit."""
+    jobs = [(stream, dict(half), _PATIENCE) for half in _sliced(list(mistakes.items()), 2)]
+    return {
+        key for found in prover.each(sweep, jobs, step) for key in (*found.unfit, *found.failed)
+    }
 
 
 def is_hard(finds: dict[str, int], most: int = _MOST_FINDS) -> bool:

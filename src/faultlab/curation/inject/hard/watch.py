@@ -9,7 +9,6 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -46,12 +45,13 @@ class Watch:
         self._open: list[int] = []
         self._differ: set[int] = set()
         self._trying = False
-        files = dict(program.files)
+        texts = {path: source.text for path, source in program.modules.items()}
         for path in {mistake.path for mistake in mistakes.values()}:
             spots = [(k, s) for k, m in mistakes.items() if m.path == path for s in m.spots]
-            files[path] = _probed(program.sources[path].text, spots, self._sites).encode()
+            texts[path] = _probed(texts[path], spots, self._sites)
         names = {"__enter_spot__": self._enter, "__leave_spot__": self._leave}
-        self._copy = Instrumented(replace(program, files=files), lambda tree: tree, names)
+        trees = map(ast.parse, texts.values())
+        self._copy = Instrumented(program, lambda _: next(trees), names)
 
     def run(self, judged: Judged) -> Sighting:
         """What a case shows."""

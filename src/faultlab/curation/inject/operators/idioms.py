@@ -99,7 +99,8 @@ def _range(
     code: Code, node: cst.CSTNode, low: cst.CSTNode, value: cst.CSTNode, high: cst.ComparisonTarget
 ) -> Iterator[Mistake]:
     """A range is checked on the whole part of a number, or on its size."""
-    if not code.text(value).startswith("len("):
+    is_fixed = not re.search("[a-z]{2}", code.text(low) + code.text(high.comparator))
+    if is_fixed and not code.text(value).startswith("len("):
         new = code.within(node, (value, f"int({code.text(value)})"))
         yield code.rewritten(CONDITION, node, new, COMPARISON)
     if code.text(low) == "0":
