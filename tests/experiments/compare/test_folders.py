@@ -248,6 +248,12 @@ def test_bad_input_is_refused(compare, write, texts, arguments, phrase):
     assert compare(*arguments).refused(phrase)
 
 
+def test_a_line_that_is_nested_too_deeply_is_an_invalid_case(compare, write):
+    write({"r/1.jsonl": ['{"grams": ' + "[" * 700 + "]" * 700 + "}", EXPRESS]})
+    [method] = compare("r", "--json").json["methods"]
+    assert (found(method), method["runs"][0]["invalid"]) == ([2], 1)
+
+
 def test_logs_may_be_gzipped(cli, compare, write, parcel):
     joined = zipped([PLAIN]) + zipped(late(3))
     write({"r/1.jsonl.gz": zipped(late(2)), "r/2.jsonl": late(3), "r/3/cases.json.GZ": joined})

@@ -1,7 +1,9 @@
 """What an outside tool left: one file, or a folder with an entry for each run."""
 
 import hashlib
+import pickle
 import re
+import zlib
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -40,12 +42,22 @@ class Log:
     """
 
     path: str
-    lines: list[Line]
+    packed: bytes
     size: int
     whole: str
     digest: str
     remarks: tuple[str, ...] = ()
     needs_clock: bool = False
+
+    @property
+    def lines(self) -> list[Line]:
+        """Every worker holds every run, and packed they take a tenth of the memory."""
+        lines: list[Line] = pickle.loads(zlib.decompress(self.packed))
+        return lines
+
+
+def _packed(lines: list[Line]) -> bytes:
+    return zlib.compress(pickle.dumps(lines), 1)
 
 
 @dataclass(frozen=True)
@@ -139,15 +151,19 @@ class Reader:
             )
         if not (logs or self.has_decoder):
             remark = "it holds no log or suite, and counts as a run that found nothing"
-            return Log(str(entry), [], 0, mark([]), digest_of(), (remark,))
+            return Log(str(entry), _packed([]), 0, mark([]), digest_of(), (remark,))
         return self._log(logs[0]) if logs else self._corpus(entry)
 
     def _log(self, path: Path, *, is_alone: bool = False) -> Log:
         _ = self.program.entry  # Without one there are no cases, and its error says what to add.
-        lines, texts, clock = [], [], []
+        lines, texts, clock = list[Line](), [], []
         # Beyond a budget of cases, only the marks need a line.
         for line in lines_of(path):
-            texts += texts_of([line.value])
+            try:
+                texts += texts_of([line.value])
+            except RecursionError:
+                line = Line(line.number, None, line.seconds, "it is nested too deeply")
+                texts.append(line.problem)
             clock.append(line.seconds)
             if len(lines) != self.budget.cases:
                 lines.append(line)
@@ -158,10 +174,16 @@ class Reader:
                 " tool's own time is not counted"
             )
             return Log(
-                str(path), lines, len(lines), mark(texts), digest, (remark,), needs_clock=True
+                str(path),
+                _packed(lines),
+                len(lines),
+                mark(texts),
+                digest,
+                (remark,),
+                needs_clock=True,
             )
         within = lines if self.budget.cases else self._in_time(path, lines)
-        return Log(str(path), within, len(texts), mark(texts), digest)
+        return Log(str(path), _packed(within), len(texts), mark(texts), digest)
 
     def _in_time(self, path: Path, lines: list[Line]) -> list[Line]:
         """A line that is no case, and has no time, takes that of the line before."""

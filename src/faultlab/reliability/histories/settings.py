@@ -61,8 +61,9 @@ def options_among(arguments: Mapping[str, Any]) -> tuple[Options, float | None]:
     try:
         time = None if given["end"] is None else float(given["end"])
     except (ValueError, TypeError):
-        return Options(**given | {"end": str(given["end"])}), None
-    return Options(**given | {"end": None}), time
+        time = None
+    given["end"] = str(given["end"]) if time is None and given["end"] is not None else None
+    return Options(**given), time
 
 
 def _one_of(name: str, given: str | None, known: Collection[str]) -> str | None:

@@ -23,7 +23,7 @@ from faultlab.render.document import (
 )
 from faultlab.render.wording import count, interval, number, percent
 
-_MOST_DRAWN, _LONGEST_LABEL = 60, 24
+_MOST_DRAWN, _LONGEST_LABEL, _FEW_FAULTS = 60, 24, 4
 _MODEL_KEY = (
     "A person finds a fault at the rate ease x skill, from half the time of their first discovery"
     " (Bahr's convention). Ease: discoveries per minute at skill 1, the geometric mean. Ratio: to"
@@ -67,12 +67,12 @@ def people_document(result: PeopleAnalysis) -> Document:
 
 
 def _times(result: PeopleAnalysis) -> list[Block]:
-    """The two tests, unless an analysis of the people takes their room, and then the models."""
+    """Two tests, which give way to many faults or to an analysis of people, and the models."""
     tests: list[Block] = [Heading("Order and pace")]
     if result.model and (timed := len(result.model.people)) < result.people:
         tests.append(Text(f"From here on: the {timed} people whose times are known.", "note"))
     tests += [_concordance(result), _gnedenko(result)]
-    if result.variance or result.regression:
+    if result.variance or result.regression or len(result.faults) > _FEW_FAULTS:
         tests = [Detail(tests, "the order of discovery")]
     if result.model is None:
         return [*tests, Detail(_pooled(result)), *_model(result)]
@@ -88,8 +88,10 @@ def factorial_document(result: FactorialAnalysis) -> Document:
         *wording.source_notes(result.source),
         *absent,
         *_variance(result.variance or ()),
-        Heading("Means"),
-        Table(["Factor", "Level", "Rows", "Mean"], "ttrr", means),
+        Detail(
+            [Heading("Means"), Table(["Factor", "Level", "Rows", "Mean"], "wwrr", means)],
+            "the means",
+        ),
     ]
     rows: list[list[Cell]] = []
     for stratum in result.variance or ():
