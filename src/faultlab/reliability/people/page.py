@@ -42,8 +42,8 @@ def people_document(result: PeopleAnalysis) -> Document:
         *wording.source_remarks(result.source),
         *wording.source_notes(result.source),
         Heading(f"Faults: {sum(fault.found > 0 for fault in ranked)} of {len(ranked)} found"),
-        Table(["Fault", "Found by", "Out of", "Share"], "lrrr", rows, keeps="ends"),
         _equal_counts(result),
+        Table(["Fault", "Found by", "Out of", "Share"], "lrrr", rows, keeps="ends"),
         _seeding(result),
     ]
     if result.end is None:
