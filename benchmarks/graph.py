@@ -6,9 +6,8 @@ from itertools import islice
 import faultlab
 from benchmarks.command import cost
 from faultlab.execution.judge import Judge, members
-from faultlab.execution.outcome import pack
 
-WARM_UP, CASES = 5, 200
+WARM_UP, CASES = 7, 200
 # By id, so that the figures stay comparable when a set changes.
 FAULTS = "1,2,3,5,6,8,9,10,11,35"
 COMMAND = f"graph interceptor --faults {FAULTS}"
@@ -19,11 +18,11 @@ def side_by_side() -> tuple[float, float]:
     subject = faultlab.load("interceptor")
     bits = [subject.bits([fault]) for fault in subject.select(FAULTS)]
     judge = Judge(subject, [sum(bits[n] for n in members(node)) for node in range(1024)])
-    seconds = {judge.plain_leaves: 0.0, judge.shared_leaves: 0.0}
+    seconds = {judge.plain_leaves: 0.0, judge.leaves: 0.0}
     for number, case in enumerate(islice(subject.cases(), WARM_UP + CASES)):
         for leaves in seconds:
             start = time.process_time()
-            leaves(pack(case), judge.everyone)
+            leaves(case, judge.everyone)
             # The first cases pay for building the variants.
             seconds[leaves] += (time.process_time() - start) * (number >= WARM_UP)
     plain, shared = seconds.values()

@@ -9,7 +9,6 @@ from corpora import add_fault, retire
 
 import faultlab
 from faultlab.execution.judge import Judge
-from faultlab.execution.outcome import pack
 
 EXPRESS = {"grams": 1, "express": True}
 
@@ -75,7 +74,8 @@ def test_shared_runs_agree_with_each_variant_written_out(corrected):
     subject = faultlab.load("parcel", corpus=corrected)
     variants = [v for n in (1, 2) for v in combinations("123", n) if v != ("1", "3")]
     judge = Judge(subject, [subject.bits(variant) for variant in variants])
-    leaves = judge.family.leaves(pack({"grams": 1000, "express": True}), judge.everyone)
+    family, *_ = judge.families(judge.everyone)
+    leaves = family.leaves({"grams": 1000, "express": True}, judge.everyone)
     for index, variant in enumerate(variants):
         [value] = [outcome.value for group, outcome in leaves if group >> index & 1]
         assert value == subject.variant(variant).price(1000, True)

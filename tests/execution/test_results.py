@@ -9,7 +9,7 @@ from corpora import toy
 from faultlab import FaultlabError
 from faultlab.curation.check import disagreement
 from faultlab.execution.judge import Judge
-from faultlab.execution.outcome import agree, pack
+from faultlab.execution.outcome import agree
 from faultlab.experiments.trial import Trial, debug, time_alone
 from faultlab.methods.registry import find_method
 
@@ -74,8 +74,8 @@ def test_shared_and_plain_runs_agree_on_results_with_classes(tmp_path, result, r
     judge = Judge(subject, [1])
     for x, right in enumerate([True, True, False]):
         correct = subject.outcome({"x": x})
-        for way in (judge.plain_leaves, judge.shared_leaves):
-            [(_, actual)] = way(pack({"x": x}), 1)
+        for way in (judge.plain_leaves, judge.families(3)[0].leaves):
+            [(_, actual)] = way({"x": x}, 1)
             assert agree(subject, {"x": x}, correct, actual) == right
 
 

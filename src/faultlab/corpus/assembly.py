@@ -1,6 +1,7 @@
 """Variants put together from cached parts, in microseconds where compiling takes milliseconds."""
 
 import ast
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from types import CodeType
@@ -75,6 +76,26 @@ class Assembly:
             for part in self.parts:
                 self.run(part, present, vars(module), lasting=lasting)
         return vars(module)
+
+    def outlines(self, variants: Sequence[int]) -> list[str]:
+        """The variants' texts, to be analysed and not run.
+
+        A function is left hollow where an earlier text had it among the same other statements.
+        """
+        outlines, seen = [], set[tuple[str, str]]()
+        for present in variants:
+            texts = [part.text(present) for part in self.parts]
+            around = "".join(map(_hollow, texts))
+            outlines.append("".join(_hollow(t) if (around, t) in seen else t for t in texts))
+            seen.update((around, text) for text in texts)
+        return outlines
+
+
+def _hollow(text: str) -> str:
+    """A text that holds only functions, without their insides. Any other stays as it is."""
+    if re.search(r"^(?!def |[\s#)]|$)", text, re.MULTILINE):
+        return text
+    return "".join(f"def {name}(): pass\n" for name in re.findall(r"^def (\w+)", text, re.M))
 
 
 def own_copy(code: CodeType) -> CodeType:

@@ -225,6 +225,11 @@ class SeededProgram(Program):
         return Assembly(self.name, self.source, edits, self.step_budget)
 
     @cached_property
+    def outlines(self) -> list[str]:
+        """Texts that between them show all the code of the correct program and of each fault."""
+        return self.assembly.outlines([0, *map(self.bits, self.covering)])
+
+    @cached_property
     def digest(self) -> str:
         """Changes with the program, the oracle, the generator and any patch but an optional one."""
         faults = [fault for fault in self.known if not fault.optional]

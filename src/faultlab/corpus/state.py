@@ -3,7 +3,7 @@
 import ast
 from collections.abc import Iterator
 
-from faultlab.corpus.statements import is_main_guard, syntax_tree
+from faultlab.corpus.statements import children, is_main_guard, syntax_tree, walk
 
 _READ_METHODS = {"get", "items", "keys", "values", "index", "count"}
 _READ_FUNCTIONS = {"len", "sorted", "tuple", "frozenset", "min", "max", "sum", "enumerate", "zip"}
@@ -38,14 +38,14 @@ def may_hold_state(text: str) -> bool:
                 return True
             case ast.Expr(ast.Call() as call) if not _is_constant(call):  # As random.seed(1).
                 return True
-    return any(_changes_state(node, tables) for node in ast.walk(tree))
+    return any(_changes_state(node, tables) for node in walk([tree]))
 
 
 def _inline_records(tree: ast.Module) -> None:
     """Making one of the program's own immutable records is as harmless as making a tuple."""
     classes = [node for node in tree.body if isinstance(node, ast.ClassDef)]
     records = {each.name for each in classes if _is_record(each)}
-    for node in ast.walk(tree):
+    for node in walk([tree]):
         if isinstance(node, ast.Call) and getattr(node.func, "id", None) in records:
             items = [*node.args, *(keyword.value for keyword in node.keywords)]
             node.func, node.args = ast.Name("tuple", ast.Load()), [ast.Tuple(items, ast.Load())]
@@ -81,7 +81,7 @@ def _is_constant(node: ast.AST) -> bool:
             return True
         case ast.List() | ast.Dict() | ast.Set() | ast.Call() | ast.comprehension():
             return False
-    return all(map(_is_constant, ast.iter_child_nodes(node)))
+    return all(map(_is_constant, children(node)))
 
 
 def _has_constant_items(node: ast.expr) -> bool:
@@ -92,7 +92,7 @@ def _is_flat_table(node: ast.expr) -> bool:
     """Whether an expression makes one container of immutable values."""
     match node:
         case ast.List() | ast.Dict() | ast.Set():
-            return all(map(_is_constant, ast.iter_child_nodes(node)))
+            return all(map(_is_constant, children(node)))
         case ast.DictComp(key, value):
             return _is_constant(key) and _is_constant(value)
         case ast.ListComp(item) | ast.SetComp(item):
@@ -134,4 +134,4 @@ def _unsafe_uses(node: ast.AST) -> list[ast.AST]:
             return []
         case ast.Call(ast.Name(name)) if name in _READ_FUNCTIONS:
             return []
-    return list(ast.iter_child_nodes(node))
+    return children(node)

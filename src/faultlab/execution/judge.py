@@ -1,7 +1,7 @@
 """Which of a list of variants fail on a case, by plain or shared runs: whichever is faster."""
 
-from collections.abc import Iterator, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterator, Sequence
+from statistics import median
 from time import perf_counter
 
 from faultlab.corpus.fault import Case
@@ -12,13 +12,13 @@ from faultlab.execution.sharing.family import Family, Leaves
 from faultlab.execution.sharing.layout import layout_of
 from faultlab.execution.variants import require_valid, variants_of
 
-# From this many variants, sharing is used without a race: a plain trial would cost too much.
+_Way = Callable[[Case, int], Leaves | None]
+
+# From this many variants, plain runs are left out of the race: trying them would cost too much.
 _CROWD = 64
-_RACE_CASES = 8
-# Sharing must win clearly, since plain runs have a quicker path outside the race.
-_HANDICAP = 0.7
-# A race follows this many plain runs, so that short jobs never pay for setting sharing up.
-_RUNS_BEFORE_RACE = 400
+_RACE_CASES = 7
+# A race follows this many variants' runs, so that short jobs never pay for setting sharing up.
+_RUNS_BEFORE_RACE = 100
 
 
 def members(bits: int) -> Iterator[int]:
@@ -32,7 +32,7 @@ def members(bits: int) -> Iterator[int]:
 class Judge:
     """Judges the same variants on case after case; each is given by the bits of its faults.
 
-    A group of them is an integer whose bit i stands for `variants[i]`. Plain and shared runs give
+    A group of them is an integer whose bit i stands for `variants[i]`. Every way of running gives
     the same verdicts, so the race between them changes nothing but the time.
     """
 
@@ -43,9 +43,10 @@ class Judge:
         self.correct = self.everyone + 1
         self._all = [*variants, 0]
         self._plain = variants_of(subject)
-        self._share = False
+        self._way: _Way = self.plain_leaves
+        self._served = -1
         self._runs_to_race = self._interval = _RUNS_BEFORE_RACE
-        self._race: list[tuple[float, float]] = []
+        self._race: dict[_Way, list[float]] = {}
 
     def failing(
         self, case: Case, *, among: int | None = None, expected: Outcome | None = None
@@ -55,61 +56,69 @@ class Judge:
         The correct program runs once for all of them, unless its outcome is given as `expected`.
         Raises InvalidCase if it cannot run the case.
         """
-        # The commonest job of all, one variant that passes, needs none of the bookkeeping.
-        if self.everyone == 1 and not (expected or self._share) and self._runs_to_race > 0:
-            self._runs_to_race -= 2
-            if self._plain.surely_passes(case, self._all[0]):
-                return 0
         among = self.everyone if among is None else among
-        packed = pack(case)
-        leaves = self.leaves(packed, among if expected else among | self.correct)
-        expected = expected or require_valid(outcome_in(leaves, self.correct))
-        return (
-            sum(g for g, actual in leaves if not agree(self.subject, case, expected, actual))
-            & among
-        )
+        leaves = self.leaves(case, among if expected else among | self.correct)
+        if not expected:
+            if len(leaves) == 1 and leaves[0][1][0] == "result":
+                return 0
+            expected = require_valid(outcome_in(leaves, self.correct))
+        failing = 0
+        for group, actual in leaves:
+            if not (actual is expected or agree(self.subject, case, expected, actual)):
+                failing |= group
+        return failing & among
 
-    def leaves(self, packed: bytes, among: int) -> Leaves:
+    def leaves(self, case: Case, among: int) -> Leaves:
         """Outcomes, each with its group. `self.correct` is the correct program's bit."""
-        size = among.bit_count()
-        if size >= _CROWD:
-            return self.shared_leaves(packed, among)
-        if self._runs_to_race <= 0:
-            return self._raced_leaves(packed, among)
-        self._runs_to_race -= size
-        return (self.shared_leaves if self._share else self.plain_leaves)(packed, among)
+        self._runs_to_race -= among.bit_count()
+        if self._runs_to_race < 0 or among & ~self._served:
+            return self._raced_leaves(case, among)
+        return self._way(case, among) or self.plain_leaves(case, among)
 
-    def plain_leaves(self, packed: bytes, among: int) -> Leaves:
+    def plain_leaves(self, case: Case, among: int) -> Leaves:
         """Run each variant."""
+        packed = pack(case)
         return [(1 << n, self._plain.outcome(packed, self._all[n])) for n in members(among)]
 
-    def shared_leaves(self, packed: bytes, among: int) -> Leaves:
-        """Share the work, unless that would be unsound for this subject or this case."""
-        leaves = self.family and self.family.leaves(packed, among)
-        return leaves or self.plain_leaves(packed, among)
-
-    @cached_property
-    def family(self) -> Family | None:
-        """The means of sharing. Plain runs also take over if a variant does not import."""
+    def families(self, among: int) -> list[Family]:
+        """The means of sharing, if that is sound for the subject and every variant imports."""
         layout = layout_of(self.subject)
+        if not (layout and among & (among - 1)):
+            return []
+        # In a crowd there are always many reruns.
+        choices = (True,) if among.bit_count() >= _CROWD else (False, True)
         try:
             with backstop.Guard(tuple(self._all)):
-                return Family(self.subject, layout, self._all) if layout else None
+                return [
+                    Family(self.subject, layout, self._all, among, remembering=remembering)
+                    for remembering in (choices if layout.spine else (False,))
+                ]
         except RAISED:
-            return None
+            return []
 
-    def _raced_leaves(self, packed: bytes, among: int) -> Leaves:
-        start = perf_counter()
-        self.shared_leaves(packed, among)
-        middle = perf_counter()
-        leaves = self.plain_leaves(packed, among)
-        self._race.append((middle - start, perf_counter() - middle))
-        if len(self._race) == _RACE_CASES:
-            wins = sum(shared < _HANDICAP * plain for shared, plain in self._race)
-            self._share = 2 * wins > _RACE_CASES
-            self._race.clear()
-            self._runs_to_race = self._interval = 3 * self._interval
+    def _raced_leaves(self, case: Case, among: int) -> Leaves:
+        """Each race has families of its own, without the variants that are no longer asked for."""
+        if not self._race or among & ~self._served:
+            ways: list[_Way] = [family.leaves for family in self.families(among)]
+            if not ways or among.bit_count() < _CROWD:
+                ways.append(self.plain_leaves)
+            self._race, self._served = {way: [] for way in ways}, among
+        for way, seconds in self._race.items():
+            start = perf_counter()
+            leaves = way(case, among) or self.plain_leaves(case, among)
+            seconds.append(perf_counter() - start)
+        self._runs_to_race = 0
+        if len(seconds) == _RACE_CASES:
+            self._way = _winner(self._race)
+            self._interval = 4 * max(self._interval, _RACE_CASES * among.bit_count())
+            self._race, self._runs_to_race = {}, self._interval
         return leaves
+
+
+def _winner(race: dict[_Way, list[float]]) -> _Way:
+    """Each way's time counts as a share of the case's, so that a pause decides nothing."""
+    totals = list(map(sum, zip(*race.values(), strict=True)))
+    return min(race, key=lambda way: median(map(float.__truediv__, race[way], totals)))
 
 
 def outcome_in(leaves: Leaves, variant: int) -> Outcome:

@@ -1,18 +1,14 @@
 """Plain runs of any variant of one subject."""
 
 import decimal
-import marshal
-import sys
 from collections.abc import Callable
 from functools import lru_cache, partial
 
 from faultlab.corpus.fault import Case
-from faultlab.corpus.modules import SINK
 from faultlab.corpus.seeded import SeededProgram
 from faultlab.corpus.state import may_hold_state
 from faultlab.errors import FaultlabError
-from faultlab.execution import backstop
-from faultlab.execution.outcome import RAISED, Entry, Outcome, agree, execute, pack, results_agree
+from faultlab.execution.outcome import Entry, Outcome, agree, execute, pack
 
 _KEPT = 1_100
 
@@ -26,9 +22,7 @@ class Variants:
 
     def __init__(self, subject: SeededProgram) -> None:
         self.subject = subject
-        groups = ((), *subject.covering) if subject.is_simple else ()
-        texts = (subject.variant_source(faults).text for faults in groups)
-        self.stateful = not subject.is_simple or any(map(may_hold_state, texts))
+        self.stateful = not subject.is_simple or any(map(may_hold_state, subject.outlines))
         self._entries: dict[int, Entry] = {}
         self._tried: set[int] = set()
         self._imported = lru_cache(_KEPT)(
@@ -59,29 +53,6 @@ class Variants:
         if lasting:
             self._entries[present] = entry
         return entry(**case)
-
-    def surely_passes(self, case: Case, present: int) -> bool:
-        """The hot path of a run: both programs in one step, on a case of plain JSON values.
-
-        False is no verdict. Anything but two results that agree is left to `outcome`.
-        """
-        correct, variant = self._entries.get(0), self._entries.get(present)
-        if not (correct and variant):
-            return False
-        packed, streams = marshal.dumps(case), (sys.stdout, sys.stderr)
-        try:
-            sys.stdout = sys.stderr = SINK
-            backstop.enter((packed, present))
-            right, given = correct(**marshal.loads(packed)), variant(**marshal.loads(packed))
-            if (given == right) is True:
-                return True
-        except RAISED:
-            return False
-        finally:
-            backstop.leave()
-            sys.stdout, sys.stderr = streams
-        lazy = hasattr(right, "__next__") or hasattr(given, "__next__")
-        return not lazy and results_agree(self.subject, case, right, given)
 
     def expected(self, packed: bytes) -> Outcome:
         """What the correct program does with a packed case, which must be valid."""

@@ -1,41 +1,87 @@
-"""Where in a program each fault has to be decided, read from its text once."""
+"""What is read from a program's text once: where each fault lies, and what may be tried."""
 
 import ast
+from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from types import CodeType
 
-from faultlab.corpus.assembly import Part
+from faultlab.corpus.assembly import Assembly, Part
+from faultlab.corpus.modules import SourceFile
 from faultlab.corpus.seeded import SeededProgram
-from faultlab.corpus.statements import is_main_guard, syntax_tree
-from faultlab.execution.sharing.soundness import at_import, bound_names, names_in, obstacle
+from faultlab.corpus.statements import is_main_guard, syntax_tree, walk
+from faultlab.execution.sharing.effects import Effects
+from faultlab.execution.sharing.scopes import COMPREHENSIONS, NESTED, name_bound, names_in
+from faultlab.execution.sharing.soundness import at_import, bound_names, obstacle
+from faultlab.execution.sharing.weaving import Site, Weaver
 
-_LOOPS = (ast.For, ast.While, ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
+_LOOPS = (ast.For, ast.While, *COMPREHENSIONS)
+
+
+class Unshareable(Exception):
+    """Some faults do together what the analysis of each did not foresee."""
 
 
 @dataclass
 class Function:
     """A top-level function, over all its versions.
 
-    `faults` change its own text, or one of the `constants` that it reads. `callees` are the
-    functions that it can reach. It is `costly` if it or one of those loops, and `repeated` if it
-    can be called from inside a loop.
+    `faults` change its own text, or one of the `constants` that it reads.
     """
 
     name: str
     part: Part
-    faults: int = 0
-    constants: list[Part] = field(default_factory=list)
-    callees: set[str] = field(default_factory=set)
-    costly: bool = False
-    repeated: bool = False
+    faults: int
+    constants: dict[str, Part] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Layout:
-    """`at_start` holds the faults that change anything but function bodies and plain constants."""
+    """`at_start` holds the faults that change anything but function bodies and plain constants.
 
+    `reach` has the top-level names that each can lead to. The `spine` is the entry function and
+    those that it calls just once, in turn, as long as nothing at all is changed in them.
+    """
+
+    assembly: Assembly
     functions: dict[str, Function]
     at_start: int
+    reach: dict[str, set[str]]
+    effects: Effects
+    spine: set[str]
+    _woven: dict[object, tuple[CodeType, list[Site]]] = field(default_factory=dict)
+
+    def woven(
+        self, function: Function, versions: tuple[int, ...], *, remembering: bool
+    ) -> tuple[CodeType, list[Site]]:
+        """The code and the sites of a function, whose versions have these faults."""
+        key = function.name, versions, remembering
+        if key not in self._woven:
+            trees = [_version(function, present) for present in versions]
+            if not all(map(self.effects.holds_for, trees)):
+                raise Unshareable
+            if remembering and not all(_is_inert(self.effects, tree) for tree in trees):
+                raise Unshareable
+            remember = frozenset(self.functions if remembering else ())
+            weaver = Weaver(trees, self.effects, remember)
+            text = SourceFile(f"<{function.name}, woven>", ast.unparse(weaver.module()))
+            code = text.compile(steps=self.assembly.steps, flags=self.assembly.flags)
+            self._woven[key] = code, weaver.sites
+        return self._woven[key]
+
+
+def constant_name(name: str, present: int) -> str:
+    """What a constant is called in the version that has these of its faults."""
+    return f"__{name}_with_{present}__" if present else name
+
+
+def _version(function: Function, present: int) -> ast.FunctionDef:
+    (tree,) = syntax_tree(function.part.text(present)).body
+    assert isinstance(tree, ast.FunctionDef)
+    for node in walk(tree.body):
+        if isinstance(node, ast.Name) and (constant := function.constants.get(node.id)):
+            node.id = constant_name(node.id, present & constant.faults)
+    return tree
 
 
 @dataclass(frozen=True)
@@ -52,6 +98,10 @@ class _Versions:
     @cached_property
     def binds(self) -> set[str]:
         return {name for tree in self.trees for line in tree.body for name in bound_names(line)}
+
+    @cached_property
+    def definitions(self) -> list[ast.FunctionDef]:
+        return [f for tree in self.trees for f in tree.body if isinstance(f, ast.FunctionDef)]
 
     @cached_property
     def is_function(self) -> bool:
@@ -76,24 +126,35 @@ def layout_of(subject: SeededProgram) -> Layout | None:
     """The subject's layout, or None if it has to be run plainly."""
     if not subject.is_simple:
         return None
-    if any(obstacle(subject.variant_source(faults).text) for faults in ((), *subject.covering)):
+    if any(map(obstacle, subject.outlines)):
         return None
     fullest = list(map(subject.bits, subject.covering))
     parts = [_versions(part, fullest) for part in subject.assembly.parts]
     bodies = {min(each.binds): each for each in parts if each.is_function}
     functions = {name: Function(name, each.part, each.part.faults) for name, each in bodies.items()}
-    at_start = 0
-    for each in parts:
-        if each.is_function:
-            continue
+    others, at_start = [each for each in parts if not each.is_function], 0
+    for each in others:
         readers = [name for name, body in bodies.items() if each.binds & body.mentions]
         if not (each.part.faults and readers and _is_read_by_functions_alone(each, parts)):
             at_start |= each.part.faults
             continue
         for name in readers:
             functions[name].faults |= each.part.faults
-            functions[name].constants.append(each.part)
-    return Layout(functions, at_start) if _trace_calls(functions, parts) else None
+            functions[name].constants |= dict.fromkeys(each.binds, each.part)
+    direct = {name: each.mentions for each in bodies.values() for name in each.binds}
+    direct |= {name: each.mentions - each.binds for each in others for name in each.binds}
+    reach = {name: _reach(mentions, direct) for name, mentions in direct.items()}
+    # Sharing deepens the stack, and a handler could hide the RecursionError that tells us so.
+    nodes = walk(tree for each in parts for tree in each.trees)
+    handles = any(isinstance(node, ast.Try | ast.TryStar | ast.With) for node in nodes)
+    if handles and any(name in reached for name, reached in reach.items()):
+        return None
+    effects = Effects(
+        {name: each.definitions for name, each in bodies.items()},
+        [statement for each in others for tree in each.trees for statement in tree.body],
+    )
+    spine = _spine(subject.entry, bodies, parts, effects)
+    return Layout(subject.assembly, functions, at_start, reach, effects, spine)
 
 
 def _versions(part: Part, fullest: list[int]) -> _Versions:
@@ -120,6 +181,7 @@ def _is_read_by_functions_alone(constant: _Versions, parts: list[_Versions]) -> 
             continue
         if other.is_function:
             early = {n.id for n in at_import(other.trees[0]) if isinstance(n, ast.Name)}
+            early |= {name_bound(node) or "" for node in walk(other.trees)}
         else:
             early = other.mentions
         unsettled = other.part.start > constant.part.start or other.part.faults
@@ -128,31 +190,30 @@ def _is_read_by_functions_alone(constant: _Versions, parts: list[_Versions]) -> 
     return True
 
 
-def _trace_calls(functions: dict[str, Function], parts: list[_Versions]) -> bool:
-    """Fill in who reaches whom.
+def _spine(
+    entry: str, bodies: dict[str, _Versions], parts: list[_Versions], effects: Effects
+) -> set[str]:
+    users = Counter(name for each in parts for name in each.mentions)
+    spine, found = set(), [entry] if entry in bodies and not users[entry] else []
+    while found:
+        versions = bodies[name := found.pop()].definitions
+        if all(_is_inert(effects, version) for version in versions):
+            spine.add(name)
+            once = set.intersection(*map(_called_once, versions))
+            found += [callee for callee in once & bodies.keys() if users[callee] == 1]
+    return spine
 
-    False if the program both recurses and handles exceptions: sharing deepens the stack, and the
-    program could hide the RecursionError that tells the engine so.
-    """
-    direct = {name: each.mentions for each in parts for name in each.binds}
-    for each in parts:
-        if not each.is_function:
-            direct |= dict.fromkeys(each.binds, each.mentions - each.binds)
-    looping, in_loops = set(), set()
-    for each in parts:
-        loops = [n for tree in each.trees for n in ast.walk(tree) if isinstance(n, _LOOPS)]
-        looping |= each.binds if loops else set()
-        in_loops |= set().union(*map(names_in, loops))
-    recursive = {name for name in direct if name in _reach(direct[name], direct)}
-    looping |= recursive
-    repeated = _reach(in_loops | recursive, direct)
-    for name, function in functions.items():
-        reached = _reach(direct[name], direct)
-        function.callees = reached & functions.keys()
-        function.costly = bool(looping & (reached | {name}))
-        function.repeated = name in repeated
-    nodes = (node for each in parts for tree in each.trees for node in ast.walk(tree))
-    return not recursive or not any(isinstance(node, ast.Try | ast.With) for node in nodes)
+
+def _is_inert(effects: Effects, version: ast.FunctionDef) -> bool:
+    return effects.is_inert(version.body, effects.scope([version]))
+
+
+def _called_once(function: ast.FunctionDef) -> set[str]:
+    nodes = walk(function.body)
+    mentions = Counter(node.id for node in nodes if isinstance(node, ast.Name))
+    repeated = names_in(*(node for node in nodes if isinstance(node, _LOOPS + NESTED)))
+    called = {getattr(node.func, "id", "") for node in nodes if isinstance(node, ast.Call)}
+    return {name for name in called - repeated if mentions[name] == 1}
 
 
 def _reach(names: set[str], direct: dict[str, set[str]]) -> set[str]:

@@ -4,7 +4,8 @@ import ast
 from collections import Counter
 
 from faultlab.corpus.state import may_hold_state
-from faultlab.corpus.statements import is_main_guard, syntax_tree
+from faultlab.corpus.statements import children, is_main_guard, syntax_tree, walk
+from faultlab.execution.sharing.scopes import names_in
 
 _PURE_MODULES = {
     *("__future__", "abc", "bisect", "cmath", "collections", "copy", "dataclasses", "enum"),
@@ -18,7 +19,7 @@ def obstacle(text: str) -> str | None:
     """Why sharing might be unsound for this program, or None. In doubt there is an obstacle."""
     tree = syntax_tree(text)
     tree.body = [statement for statement in tree.body if not is_main_guard(statement)]
-    nodes = list(ast.walk(tree))
+    nodes = walk([tree])
     functions = {node.name for node in tree.body if isinstance(node, ast.FunctionDef)}
     bound = Counter(name for statement in tree.body for name in bound_names(statement))
     if may_hold_state(text):
@@ -47,17 +48,11 @@ def bound_names(statement: ast.stmt) -> set[str]:
     return set().union(*map(names_in, targets))
 
 
-def names_in(node: ast.AST) -> set[str]:
-    """Every name that `node` mentions."""
-    return {each.id for each in ast.walk(node) if isinstance(each, ast.Name)}
-
-
 def at_import(node: ast.AST) -> list[ast.AST]:
     """The nodes that are evaluated when the module is imported: all but functions' bodies."""
-    children = list(ast.iter_child_nodes(node))
-    if isinstance(node, ast.FunctionDef):
-        children = [child for child in children if child not in node.body]
-    return [node, *(each for child in children for each in at_import(child))]
+    later = node.body if isinstance(node, ast.FunctionDef) else []
+    now = (child for child in children(node) if child not in later)
+    return [node, *(each for child in now for each in at_import(child))]
 
 
 def _passes(call: ast.Call, functions: set[str]) -> bool:
@@ -80,14 +75,14 @@ def _looks_outside(node: ast.AST) -> bool:
 
 
 def _cleans_up_lazily(node: ast.AST) -> bool:
-    inside = ast.walk(node) if isinstance(node, ast.Try | ast.With) else ()
+    inside = walk([node]) if isinstance(node, ast.Try | ast.With) else ()
     return any(isinstance(each, ast.Yield | ast.YieldFrom) for each in inside)
 
 
 def _sees_identity(node: ast.AST) -> bool:
     """`is` between arbitrary values; or frozensets, of which equal ones may differ in order."""
     if isinstance(node, ast.FunctionDef):
-        calls = (each for each in ast.walk(node) if isinstance(each, ast.Call))
+        calls = (each for each in walk([node]) if isinstance(each, ast.Call))
         return any("frozenset" in names_in(call.func) for call in calls)
     if not isinstance(node, ast.Compare):
         return False

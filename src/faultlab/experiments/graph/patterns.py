@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from faultlab.corpus.fault import Case
 from faultlab.corpus.seeded import SeededProgram
 from faultlab.execution.judge import Judge, outcome_in
-from faultlab.execution.outcome import agree, pack
+from faultlab.execution.outcome import agree
 from faultlab.execution.variants import InvalidCase, require_valid, variants_of
 from faultlab.experiments.graph.settings import GraphSettings
 from faultlab.methods import profiles
@@ -75,7 +75,7 @@ class PatternFinder:
     def _patterns(self, case: Case) -> tuple[int, int, bool]:
         """Who fails by the graph's oracle, who fails in truth, and whether the backstop acted."""
         judge, subject = self.judge, self.subject
-        leaves = judge.leaves(pack(case), judge.everyone | judge.correct)
+        leaves = judge.leaves(case, judge.everyone | judge.correct)
         correct = require_valid(outcome_in(leaves, judge.correct))
         true = seen = sum(g for g, actual in leaves if not agree(subject, case, correct, actual))
         if self.settings.unknown:

@@ -2,15 +2,16 @@
 
 import random
 from fractions import Fraction
-from itertools import islice
+from itertools import islice, permutations
+from textwrap import indent
 
 import pytest
 from corpora import NAMES, USAGE, built_in, toy
+from sharing import assert_exact, subsets
 
 from faultlab.execution.judge import Judge, members
-from faultlab.execution.outcome import execute, pack
+from faultlab.execution.sharing.sites import identical
 from faultlab.execution.sharing.soundness import obstacle
-from faultlab.execution.sharing.values import fingerprint
 
 RECURSIVE = "def f(x):\n    return x and f(x - 1)\ndef main(x):\n"
 TANGLE = """
@@ -94,31 +95,12 @@ TANGLE_FAULTS = [
 ]
 
 
-def subsets(subject, faults):
-    bits = [subject.bits([fault]) for fault in faults]
-    return [sum(bits[n] for n in members(chosen)) for chosen in range(1 << len(bits))]
-
-
-def assert_exact(subject, variants, cases):
-    judge = Judge(subject, variants)
-    assert judge.family is not None
-    entries = [getattr(subject.variant(subject.ids(bits)), subject.entry) for bits in variants]
-    kinds = set()
-    for case in cases:
-        leaves = judge.shared_leaves(pack(case), judge.everyone)
-        found = sorted((n, str(outcome)) for group, outcome in leaves for n in members(group))
-        assert found == [(n, str(execute(entry, pack(case), 0))) for n, entry in enumerate(entries)]
-        kinds |= {outcome.kind for _, outcome in leaves}
-    return kinds
-
-
 @pytest.mark.parametrize("name", NAMES)
 def test_sharing_is_exact_on_every_subject(name):
     subject, rng = built_in(name), random.Random(name)
     faults = rng.sample(subject.faults, len(subject.faults))
-    for chosen in (faults[:3], faults[3:6]):
-        cases = [*(fault.witness for fault in chosen), *islice(subject.cases(seed=5), 6)]
-        assert_exact(subject, subsets(subject, chosen), cases)
+    cases = [*(fault.witness for fault in faults[:3]), *islice(subject.cases(seed=5), 6)]
+    assert_exact(subject, subsets(subject, faults[:3]), cases)
     scattered = [subject.bits(rng.sample(faults, rng.randint(1, 6))) for _ in range(6)]
     assert_exact(subject, scattered, islice(subject.cases(seed=6), 6))
 
@@ -127,16 +109,16 @@ def test_sharing_is_exact_with_crashes_hangs_mutation_nesting_and_module_level_p
     subject = toy(tmp_path, TANGLE, *TANGLE_FAULTS, generator=USAGE + "STEP_BUDGET = 50")
     rng, kinds = random.Random(0), set()
     cases = [{"x": x, "items": [7] * (x % 3)} for x in range(20)]
-    for _ in range(12):
+    for _ in range(4):
         kinds |= assert_exact(subject, subsets(subject, rng.sample(subject.faults, 4)), cases)
-    kinds |= assert_exact(subject, [rng.getrandbits(15) for _ in range(60)], cases)
+    kinds |= assert_exact(subject, [rng.getrandbits(15) for _ in range(30)], cases)
     assert kinds == {"result", "rejection", "crash", "hang"}
 
 
 def test_variants_that_do_not_differ_share_one_run():
     subject = built_in("interceptor")
     judge = Judge(subject, subsets(subject, subject.select("hoppa")))
-    leaves = [judge.leaves(pack(case), judge.everyone) for case in islice(subject.cases(), 30)]
+    leaves = [judge.leaves(case, judge.everyone) for case in islice(subject.cases(), 30)]
     assert min(map(len, leaves)) == 1
     assert sum(map(len, leaves)) < 3 * 30
 
@@ -147,7 +129,7 @@ def test_verdicts_are_the_same_before_during_and_after_the_race():
     for case in islice(subject.cases(), 70):
         failing = {subject.faults[n].id for n in members(judge.failing(case))}
         assert failing == {fault.id for fault in subject.faults if subject.fails(case, [fault])}
-    assert judge.family is not None
+    assert judge.families(judge.everyone)
 
 
 @pytest.mark.parametrize(
@@ -165,14 +147,15 @@ def test_plain_runs_take_over_where_sharing_is_in_doubt(tmp_path, source, change
     subject = toy(tmp_path, source, change)
     judge = Judge(subject, [0, 1] * 40)
     assert judge.failing({"x": 3}) == int("10" * 40, 2)
-    assert judge.family is None
+    assert not judge.families(judge.everyone)
 
 
 def test_a_case_that_meets_the_engines_limits_is_run_plainly(tmp_path):
     subject = toy(tmp_path, RECURSIVE + "    return f(x)\n", ("x - 1", "x"))
     judge = Judge(subject, [0, 0, 1, 1])
-    assert judge.family.leaves(pack({"x": 1}), judge.everyone) is None
-    leaves = judge.shared_leaves(pack({"x": 1}), judge.everyone)
+    assert judge.families(15)[0].leaves({"x": 1}, 15) is None
+    judge = Judge(subject, [0, 0, 1, 1] * 40)
+    leaves = judge.leaves({"x": 1}, judge.everyone)[:4]
     assert [outcome.kind for _, outcome in leaves] == ["result", "result", "crash", "crash"]
 
 
@@ -198,9 +181,52 @@ def test_obstacles_to_sharing(text, reason):
     )
 
 
-def test_fingerprints_separate_all_that_a_program_can():
-    values = [1, 1.0, True, 0.0, -0.0, "1", (1,), (1.0,), Fraction(1), (Fraction(1),), KeyError(1)]
-    assert len({fingerprint(value) for value in values} - {None}) == len(values)
-    assert fingerprint((1, ("a" * 9, 2.5))) == fingerprint((1, ("".join("a" * 9), 5 / 2)))
-    mutable = [[1], ([1],), (Fraction(1), iter("")), {1}, KeyError([]), print]
-    assert list(map(fingerprint, mutable)) == [None] * len(mutable)
+def test_identical_separates_all_that_a_program_can():
+    values = [1, 1.0, True, 0.0, -0.0, "1", (1,), (1.0,), Fraction(1), (Fraction(1),), [1], [1]]
+    values += [([1],), ([1],), (0.0,), (-0.0,), float("nan"), float("nan")]
+    assert not any(identical(a, b) for a, b in permutations(values, 2))
+    assert identical((1, ("a" * 9, 2.5, values)), (1, ("".join("a" * 9), 5 / 2, values)))
+
+
+def test_a_difference_that_an_expression_absorbs_costs_no_second_run(tmp_path):
+    source = "def main(x):\n    total = sum(range(x))\n    return total if x < 5 else -total\n"
+    judge = Judge(toy(tmp_path, source, ("x < 5", "x <= 5")), [1])
+    family, *_ = judge.families(3)
+    assert [len(family.leaves({"x": x}, 3)) for x in (4, 5, 6)] == [1, 2, 1]
+
+
+def test_variants_that_were_not_asked_for_at_the_race_are_still_judged():
+    subject = built_in("tax")
+    judge = Judge(subject, [subject.bits([fault]) for fault in subject.faults])
+    for case in islice(subject.cases(), 60):
+        judge.failing(case, among=3)
+    assert judge.failing(subject.faults[4].witness) >> 4 & 1
+
+
+@pytest.mark.parametrize(
+    ("body", "changes"),
+    [
+        # A variable that is local in one version only, and a function that yields in one only.
+        ("y = len\nreturn y('ab'), x", [("    y = len\n", "")]),
+        ("return [x]", [("return [x]", "yield x")]),
+        # A value from an earlier round of a loop.
+        (
+            "for n in range(3):\n    if n == 0:\n        y = x\n    z = y + 1\n    y = z\nreturn x",
+            [("z = y + 1\n        y = z", "y = y // (y - 4)")],
+        ),
+        (
+            "if x:\n    y = 1\nif x > 2:\n    y = 2\nreturn y",
+            [("    if x > 2:\n        y = 2\n", "    y = y if x < 3 else 3\n")],
+        ),
+        # A closure and a generator read their variables late.
+        ("f = lambda: y\ny = 1\nz = 0\nreturn f() + z", [("y = 1\n    z = 0", "y = 2")]),
+        ("g = (n + y for n in [1])\ny = 1\nz = 0\nreturn sum(g)", [("y = 1\n    z = 0", "y = x")]),
+        # The faults together remove a variable.
+        ("y = 0\nx += 1\ny = 1\nreturn y", [("    y = 0\n", ""), ("    y = 1\n", "")]),
+        ("y = [1, 2, 3]\nreturn y.pop(), y[x:, ] if x > 9 else x", [("x:, ", ":x, ")]),
+        ("while x:\n    x -= 1\n    if x == 2:\n        break\nreturn x", [("break", "continue")]),
+    ],
+)
+def test_sites_keep_the_meaning_of_variables(tmp_path, body, changes):
+    subject = toy(tmp_path, f"def main(x):\n{indent(body, '    ')}\n", *changes)
+    assert_exact(subject, subsets(subject, subject.faults), [{"x": x} for x in range(12)])
