@@ -268,7 +268,7 @@ def faked():
 def test_first(): pass
 def test_sound(): assert fee.fee(5) == 4
 """)
-    assert names(runner.judge([HELPER])[0].caught_by) == ["sound"]
+    assert [names(v.caught_by) for v in runner.judge([HELPER, DEFAULT])] == [["sound"]] * 2
     assert runner.control.safe == ((0,) if can_copy() else ())
 
 

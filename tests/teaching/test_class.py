@@ -7,6 +7,7 @@ from contextlib import closing
 from pathlib import Path
 from textwrap import dedent
 
+import grammar
 import pytest
 from classes import notebook, zipped
 from packages import SUITE, shop, tidy
@@ -106,6 +107,55 @@ def test_rules_change_grades_without_another_run(folder):
     assert [fault.status for fault in students["b"].faults] == ["caught", "caught"]
     assert "a test failed, but saw no wrong outcome" in feedback_text(grades, students["b"])
     assert "0.5 off for 1 test failing on the correct program." in students["a"].notes
+
+
+def test_full_marks_cap_what_faults_earn_before_lateness_costs(folder):
+    _, students = grade(folder, weights={"1": 3}, full_marks=3.5, late_cost=1)
+    assert [(students[n].score, students[n].max_score) for n in "ab"] == [(2.5, 3.5), (3.5, 3.5)]
+    assert "1 off for being late." in students["a"].notes
+    assert grade(folder, late_cost=9)[1]["a"].penalty == 2
+
+
+def test_an_excused_absentee_has_no_zero(cli):
+    export = "Student,ID,Section,Lab (7)\nA,11,1,\nB,12,1,EX\nC,13,1,7\n"
+    write_tree(".", {"export.csv": export, "class/a_11_text.html": ""})
+    options = ("--roster", "export.csv", "--assignment", "Lab", "--csv", "table.csv")
+    out = cli("grade", "tax", "class", *options).out
+    assert "Not scored: 2. Excused: 1." in out
+    assert [line.split()[:3] for line in out.splitlines() if line.startswith("B ")] == [
+        ["B", "12", "excused"]
+    ]
+    rows = list(csv.DictReader(Path("table.csv").read_text().splitlines()))
+    assert [row["score"] == "" for row in rows] == [False, True, False]
+    assert rows[2]["notes"].endswith("The gradebook keeps its 7.")
+
+
+def test_a_class_past_the_limit_is_refused_before_any_run(cli):
+    files = {f"s{n}_{n + 1}_{n + 1}_test_tax.py": "" for n in range(5_001)}
+    Path("class.zip").write_bytes(zipped(files))
+    assert cli("grade", "tax", "class.zip").refused("5,001 submissions", "limit of 5,000")
+
+
+def test_a_catch_after_a_wrong_outcome_is_blind_unless_it_rests_on_it(tmp_path):
+    grammar.write_corpus(tmp_path / "corpus")
+    tests = """
+        import fee, functools
+        @functools.cache
+        def due(): return fee.fee(9, 1)
+        def test_calls(): fee.fee(5), due()
+        def test_constant(): assert fee.RATE == 2
+        def test_misread(): assert fee.fee(4) == 0
+        """
+    cached = tests.replace("fee.RATE == 2", "due() == 16")
+    write_tree(tmp_path, {"a/test_a.py": dedent(tests), "b/test_a.py": dedent(cached)})
+    paths, options = [tmp_path / "a", tmp_path / "b"], {"faults": "1,3", "withhold": True}
+    grades = faultlab.grade("fee", paths, corpus=tmp_path / "corpus", **options)
+    blind, honest = grades.students
+    assert ([flag.kind for flag in blind.flags], blind.score) == (["blind-catch"], 0)
+    assert (honest.flags, honest.score) == ((), 1)
+    # With four days of grace, which is the third fault, nothing would be due.
+    assert [wrong.passes_with for wrong in honest.wrong_tests] == [("fee/3",)]
+    assert "with the fault in fee/3" in to_html(feedback_document(grades, honest))
 
 
 @pytest.mark.parametrize(("level", "told"), [("none", 0), ("place", 1), ("title", 2), ("input", 3)])

@@ -134,7 +134,7 @@ def test_results_are_written_when_time_runs_out(cli):
     assert cli("grade", "tax", "a.py", "--timeout", 0.01, "--feedback", "out").code == 0
     results = json.loads(Path("out/a/results.json").read_text())
     assert (results["score"], len(results["tests"])) == (0, 10)
-    assert "time limit of 0.01 s" in results["output"]
+    assert "0.01 s for all tests" in results["output"]
 
 
 @pytest.mark.parametrize(

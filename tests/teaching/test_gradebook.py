@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 
 from faultlab import FaultlabError
-from faultlab.teaching.downloads.roster import enrol, read_roster
+from faultlab.teaching.downloads.enrolment import enrol
+from faultlab.teaching.downloads.roster import read_roster
 from faultlab.teaching.downloads.submissions import Download, Submission
 from faultlab.teaching.gradebook import gradebook
 from faultlab.teaching.results import Grades, StudentGrade
@@ -167,3 +168,37 @@ def test_a_namesake_who_left_the_course_hides_no_absentee(roster):
         ("902", False),
         ("12", True),
     ]
+
+
+def test_each_member_of_a_canvas_group_gets_its_grade(roster):
+    export = roster(
+        "name,canvas_user_id,user_id,login_id,sections,group_name,canvas_group_id,group_id\n"
+        '"A, Student",11,901,a,1,Team 1,5,\n"B, Student",12,902,b,1,Team 1,5,\n'
+        '"C, Student",13,903,c,1,Team 2,6,\n"D, Student",14,904,d,1,,,\n'
+    )
+    download = enrolled(export, "Canvas", ("team1", "12"), ("dstudent", "14"))
+    assert download.reading == ["The roster has 4 students. Handed in nothing: C, Student."]
+    assert table(gradebook(graded(download), export, "Lab"))[2:] == [
+        *("A, Student,11,,,,2.5", "B, Student,12,,,,2.5"),
+        *("D, Student,14,,,,2.5", "C, Student,13,,,,0"),
+    ]
+    assert len({each.path for each in download.submissions[:2]}) == 1
+
+
+def test_a_moodle_groups_number_is_no_participants(roster):
+    export = roster(
+        "Identifier,Full name,Status,Group,Grade,Last modified (grade)\n"
+        "Participant 7,Student A,,Red,,-\nParticipant 8,Student B,,Blue team,,-\n"
+        "Participant 9,Student C,,Blue team,,-\n"
+    )
+    rows = table(gradebook(graded(enrolled(export, "Moodle", ("Blue team", "7"))), export, None))
+    assert [row.split(",")[:3:2] for row in rows[1:]] == [
+        *(["Participant 8", "2.5"], ["Participant 9", "2.5"], ["Participant 7", "0"])
+    ]
+
+
+def test_groups_without_their_column_are_pointed_out_and_lab_groups_change_nothing(roster):
+    assert "headed Group" in enrolled(roster(CANVAS), "Canvas", ("team1", "11")).reading[-1]
+    labs = roster("name,id,group\nStudent A,1,Monday\nStudent B,2,Monday\n")
+    download = enrolled(labs, "Canvas", ("astudent", "1"))
+    assert [each.missing for each in download.submissions] == [False, True]

@@ -26,6 +26,8 @@ def results():
         (["--corpus", "missing"], "missing is not a corpus"),
         (["--visibility", "shown"], "after_due_date"),
         (["--timeout", "soon"], "refused its options"),
+        (["--no-such-option"], "refused its options"),
+        (["--withhold=yes"], "refused its options"),
         (["."], "for one submission"),
     ],
 )
@@ -35,6 +37,13 @@ def test_a_faulty_set_up_is_an_error_with_results(cli, options, phrase):
     assert results()["score"] == 0
     assert "set-up is at fault" in results()["output"]
     assert phrase in results()["output"]
+
+
+def test_even_a_mistyped_command_leaves_results_and_help_leaves_none(cli):
+    assert cli("grade", "--help", "--gradescope=results/results.json").code == 0
+    assert not Path("results").exists()
+    assert cli("grde", "--gradescope=results/results.json", "--timeout").code == 2
+    assert "set-up is at fault" in results()["output"]
 
 
 def test_a_submission_named_as_the_results_is_not_lost(cli):

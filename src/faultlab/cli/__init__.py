@@ -84,6 +84,7 @@ def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
+        grade.results_in_advance(sys.argv[1:] if arguments is None else arguments)
         _parser()(arguments, prog_name="faultlab")
     except FaultlabError as error:
         print(f"error: {error}", file=sys.stderr)

@@ -2,8 +2,9 @@
 
 import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import pairwise, takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -19,13 +20,16 @@ if TYPE_CHECKING:
     from faultlab.teaching.results import Grades
 
 
-def _results_in_advance(file: Path | None) -> Path | None:
-    """Before the other options are read, so that a typing error or a kill leaves results too."""
-    from faultlab.teaching.gradescope import setup_failure, write_results
+def results_in_advance(arguments: Sequence[str]) -> None:
+    """Before the command line is parsed, so that a typing error or a kill leaves results too."""
+    words = list(takewhile(lambda word: word != "--", arguments))
+    named = [after for word, after in pairwise(words) if word == "--gradescope"]
+    named += [word.partition("=")[2] for word in words if word.startswith("--gradescope=")]
+    if named and named[-1][:1] not in ("", "-") and {"-h", "--help"}.isdisjoint(words):
+        from faultlab.teaching.gradescope import setup_failure, write_results
 
-    if file and _is_results(file):
-        write_results(file, setup_failure("faultlab refused its options, or was stopped."))
-    return file
+        if _is_results(file := Path(named[-1])):
+            write_results(file, setup_failure("faultlab refused its options, or was stopped."))
 
 
 def _is_results(file: Path) -> bool:
@@ -61,6 +65,10 @@ def grade(
     max_tests: g.MaxTests = None,
     max_calls: g.MaxCalls = None,
     wrong_test_cost: g.WrongTestCost = 0,
+    late_cost: Annotated[
+        float, Option("--late-cost", metavar="POINTS", help="For a late submission.")
+    ] = 0,
+    full_marks: g.FullMarks = None,
     withhold: g.Withhold = False,
     hints: g.Hints = "none",
     timeout: g.Timeout = 120,
@@ -86,13 +94,7 @@ def grade(
     ] = None,
     gradescope: Annotated[
         Path | None,
-        Option(
-            "--gradescope",
-            metavar="FILE",
-            help="Write results.json for one submission.",
-            is_eager=True,
-            callback=_results_in_advance,
-        ),
+        Option("--gradescope", metavar="FILE", help="Write results.json for one submission."),
     ] = None,
     visibility: g.Visibility = "visible",
     html: o.Html = None,
@@ -124,7 +126,6 @@ def grade(
         if feedback:
             _require_usable(feedback, submissions)
         class_list = read_roster(roster) if roster and gradebook else None
-        book.column_for(assignment or subject, class_list)
         with progress_bar("submissions", out) as progress:
             result = grade(
                 subject,
@@ -134,10 +135,13 @@ def grade(
                 exercise=exercise,
                 layout="student" if gradescope else layout,
                 roster=roster,
+                assignment=assignment,
                 due=due,
                 max_tests=max_tests,
                 max_calls=max_calls,
                 wrong_test_cost=wrong_test_cost,
+                late_cost=late_cost,
+                full_marks=full_marks,
                 withhold=withhold,
                 hints=hints,
                 timeout=timeout,

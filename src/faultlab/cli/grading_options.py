@@ -29,6 +29,10 @@ WrongTestCost = Annotated[
         help="For each test that fails on the correct program.",
     ),
 ]
+FullMarks = Annotated[
+    float | None,
+    Option("--full-marks", metavar="POINTS", help="The most that faults earn. [default: all]"),
+]
 Withhold = Annotated[
     bool, Option("--withhold", help="No points for a catch that saw no wrong outcome.")
 ]

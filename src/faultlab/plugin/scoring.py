@@ -21,6 +21,7 @@ from faultlab.suites.results import Control
 from faultlab.suites.runner import Runner
 from faultlab.suites.score import FaultScore, Score, fault_score
 from faultlab.suites.settings import Limits, Suite
+from faultlab.suites.starting import warm_up
 from faultlab.version import __version__
 
 # These choose or order the tests by what earlier runs left in pytest's cache.
@@ -41,6 +42,8 @@ class Scoring:
         given, path = config.invocation_params, [str(Path(entry).absolute()) for entry in sys.path]
         self._suite = Suite(given.args, given.dir, dict(os.environ), path=path)
         self._limits = Limits()
+        if not (config.known_args_namespace.collectonly or "PYTEST_XDIST_WORKER" in os.environ):
+            warm_up(self._suite)
         self._start = monotonic()
         self._ran: dict[str, None] = {}
         self._failing: dict[str, None] = {}

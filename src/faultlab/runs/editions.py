@@ -35,7 +35,7 @@ CHANGES: dict[str, list[Change]] = {
     ],
     "graph": [],
     "mutate": [Change("each mutant meets the tests as in a fresh process", lambda s: s["suite"])],
-    "grade": [],
+    "grade": [Change("flags spare innocent code, and catches are traced to earlier tests")],
     "demonstrate": [],
 }
 

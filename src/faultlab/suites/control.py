@@ -1,7 +1,7 @@
 """Run a suite on the correct program, often enough to tell which tests can be trusted."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 
 from faultlab.corpus.program import Program
@@ -15,6 +15,8 @@ from faultlab.suites.starting import can_copy
 CONTROLS = 8
 # Once chance has shown itself, this many more.
 MORE_CONTROLS = 24
+# Once a test has hung, it and its other parameters get this share of the time.
+AFTER_A_HANG = 0.2
 _CHARGED_CONTROLS = 3
 _STOPS_OF_A_FUNCTION = 2
 _PLAINEST = Way(None, plain_asserts=False, watched=False)
@@ -30,42 +32,44 @@ def take_control(program: Program, launcher: Launcher) -> Control:
     plain = _run(launcher, control.stopped, Job())
     lost = {t for t in control.failing if t in plain.results and t not in plain.failed}
     if not (lost or plain.broken.keys() < control.broken.keys() or (control.error and plain.done)):
-        # Pytest has worded these messages, and plugins have seen the values that were compared.
+        # Pytest has worded these messages.
         control.failing |= {
             t: plain.results[t].message for t in plain.failed if t in control.failing
         }
-        control.notes, launcher.way = plain.notes, quick
+        launcher.way = quick
         return control
     start = "start" if quick.copied_at else None
     for way in dict.fromkeys([Way(start, False, quick.watched), Way(start, False, False)]):
         launcher.way = way
-        if _passed(_run(launcher, control.stopped, Job())) >= _passed(plain):
+        if _run(launcher, control.stopped, Job()).passed >= plain.passed:
             break
     else:
         launcher.way = _PLAINEST
     return _controlled(program, launcher, control.stopped)
 
 
-def allowance_of(launcher: Launcher) -> Callable[[str], float]:
-    """The time limit on the correct program. Starting pytest is none of a test's doing."""
+def allowance_of(launcher: Launcher, hung: Collection[str] = ()) -> Callable[[str], float]:
+    """The time limit on the correct program, where a parameter of these functions has `hung`."""
     limits = launcher.account.limits
     seconds = limits.control_seconds or limits.test_seconds
-    return lambda step: seconds if "::" in step else max(seconds, 10.0)
+
+    def allowance(step: str) -> float:
+        if "::" not in step:  # Starting pytest is none of a test's doing.
+            return max(seconds, 10.0)
+        return seconds * (AFTER_A_HANG if function_of(step) in hung else 1)
+
+    return allowance
 
 
-def _passed(run: Run) -> set[str]:
-    return {test for test, result in run.results.items() if result.outcome == "passed"}
-
-
-def _run(launcher: Launcher, left_out: Iterable[str], job: Job) -> Run:
-    job, allowance = replace(job, left_out=frozenset(left_out)), allowance_of(launcher)
+def _run(launcher: Launcher, left_out: Iterable[str], job: Job, hung: Collection[str] = ()) -> Run:
+    job, allowance = replace(job, left_out=frozenset(left_out)), allowance_of(launcher, hung)
     ended = launcher.prepare(job.left_out, allowance)
     return ended or launcher.run(replace(job, watched=launcher.way.watched), allowance)
 
 
 def _controlled(program: Program, launcher: Launcher, stopped: dict[str, str]) -> Control:
-    stopped = dict(stopped)
-    while (run := _run(launcher, stopped, Job(survey=True))).stop and not run.error:
+    stopped, hung = dict(stopped), dict[str, str]()
+    while (run := _run(launcher, stopped, Job(survey=True), hung)).stop and not run.error:
         test, reason = run.stop.test, run.stop.reason
         if test == IMPORT or test in stopped:
             run.error = f"pytest {reason}"
@@ -73,7 +77,9 @@ def _controlled(program: Program, launcher: Launcher, stopped: dict[str, str]) -
         stopped[test], function = reason, function_of(test)
         if Counter(map(function_of, stopped))[function] >= _STOPS_OF_A_FUNCTION:
             stopped = {t: why for t, why in stopped.items() if function_of(t) != function}
-            stopped[function] = reason
+            stopped[function] = hung.get(function, reason)
+        if run.stop.timed_out:
+            hung[function] = reason
     control = _surveyed(program, launcher, run, stopped)
     if not control.error:
         if launcher.way.copied_at and OUTSIDE not in control.first_hits:
@@ -131,7 +137,6 @@ def _surveyed(program: Program, launcher: Launcher, run: Run, stopped: dict[str,
         cut_off=tuple(dict.fromkeys(run.cut_off)),
         calls=run.calls,
         fixtures={test: result.fixtures for test, result in results.items()},
-        notes=run.notes,
         root=root,
         configuration=configuration,
         read=tuple(read),

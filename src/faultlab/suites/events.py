@@ -46,7 +46,6 @@ class Run:
     safe: list[int] = field(default_factory=list)
     survey: tuple[Any, ...] = ("", None, (), False, ())
     cut_off: list[str] = field(default_factory=list)
-    notes: list[Any] = field(default_factory=list)
     done: bool = False
     is_unusual: bool = False
     in_row: bool = False
@@ -65,6 +64,11 @@ class Run:
     def failed(self) -> list[str]:
         """The tests that ran and failed."""
         return [test for test, result in self.results.items() if result.outcome == "failed"]
+
+    @property
+    def passed(self) -> set[str]:
+        """The tests that ran and passed."""
+        return {test for test, result in self.results.items() if result.outcome == "passed"}
 
     def hear(self, log: BinaryIO) -> None:
         """Take in the events that have been added to the log."""
@@ -103,8 +107,6 @@ class Run:
                     self.survey = tuple(details)
                 case ("cut off",):
                     self.cut_off.append(self.step)
-                case ("note", value):
-                    self.notes.append(value)
                 case ("in row", in_row):
                     self.in_row = in_row
                 case ("unusual",):

@@ -36,12 +36,13 @@ class Launcher:
             stage.folder = suite.home.resolve()
         stage.add(program)
         self._entry = entry = _watched_entry(program)
-        plugins = [part for name in suite.plugins for part in ("-p", name)]
-        arguments = (*plugins, *map(str, suite.arguments))
+        arguments, plugins = tuple(map(str, suite.arguments)), tuple(suite.plugins)
         tests = None if suite.tests is None else tuple(suite.tests)
         most = account.limits.most_tests
         stage.set_up(
-            Setup(stage.subjects, program.name, stage.modules, entry, arguments, tests, most)
+            Setup(
+                stage.subjects, program.name, stage.modules, entry, arguments, tests, most, plugins
+            )
         )
         self._process: Process | None = None
         self._first: tuple[Way, frozenset[str], Run] | None = None

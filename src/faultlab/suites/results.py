@@ -87,7 +87,6 @@ class Control:
     lines: dict[str, dict[int, int]] = field(default_factory=dict)
     calls: list[Call] = field(default_factory=list)
     fixtures: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    notes: list[Any] = field(default_factory=list)
     root: str = ""
     configuration: str | None = None
     read: tuple[str, ...] = ()
@@ -130,8 +129,8 @@ class Verdict:
     `wrong_calls` has the first such call of each, if it can be shown. On request `unnoticed` is
     the first wrong call of any function that a passing test saw. `first_test` and `first_call`
     count from 1 to the first catch. A run that was `cut_short` there left later tests out.
-    `after_wrong` are the other catching tests that ran after a wrong outcome,
-    which an earlier test may have kept for them.
+    `after_wrong` are the other catching tests that ran after a wrong outcome, which an earlier
+    test may have kept for them. `mended` tests fail on the correct program, and passed here.
     """
 
     caught_by: tuple[str, ...] = ()
@@ -148,3 +147,4 @@ class Verdict:
     first_call: int | None = None
     cut_short: bool = False
     after_wrong: tuple[str, ...] = ()
+    mended: tuple[str, ...] = ()

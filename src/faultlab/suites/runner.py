@@ -28,8 +28,6 @@ from faultlab.suites.settings import Limits, Suite
 from faultlab.suites.trials import Evidence, Trial
 
 _TIMES_THE_CONTROL = 10
-# A test that has been seen to hang gets this share of the time with later variants.
-_AFTER_A_HANG = 0.2
 
 
 @dataclass(frozen=True)
@@ -272,7 +270,7 @@ class Runner:
     def _allowance(self, step: str) -> float:
         if step not in self.control.seconds and "::" not in step:
             return controls.allowance_of(self._launcher)(step)
-        least = self.limits.test_seconds * (_AFTER_A_HANG if step in self._hung else 1)
+        least = self.limits.test_seconds * (controls.AFTER_A_HANG if step in self._hung else 1)
         return max(least, _TIMES_THE_CONTROL * self.control.seconds.get(step, 0))
 
 

@@ -105,6 +105,7 @@ class Evidence:
             reached=explain and (bool(failures) or any(FAULT in slots for slots in hits)),
             cut_short=_is_cut_short(run),
             first_test=order.index(first) + 1 if first in order else None,
+            mended=tuple(sorted(run.passed & control.failing.keys())),
         )
         if not control.way.watched:
             return verdict

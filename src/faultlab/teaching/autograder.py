@@ -50,6 +50,7 @@ def autograder(
     max_tests: int | None = None,
     max_calls: int | None = None,
     wrong_test_cost: float = 0,
+    full_marks: float | None = None,
     withhold: bool = False,
     hints: str = "none",
     visibility: str = "visible",
@@ -63,7 +64,7 @@ def autograder(
     The zip holds the faults, so keep it from students.
     """
     settings = Settings(timeout, test_timeout, memory, max_tests, max_calls)
-    rules = Rules(wrong_test_cost, withhold, hints)
+    rules = Rules(wrong_test_cost, withhold, hints, full_marks)
     require_one_of(EXERCISES, exercise=exercise)
     require_one_of(VISIBILITIES, visibility=visibility)
     loaded, target = as_subject(subject, corpus), Path(file)

@@ -8,7 +8,7 @@ import textwrap
 from collections.abc import Iterator
 
 from faultlab.render.document import Block, Code, Document, Heading, Sides, Table, Text
-from faultlab.render.wording import count
+from faultlab.render.wording import count, listed
 from faultlab.suites.results import WrongCall, function_of
 from faultlab.teaching.results import (
     FaultGrade,
@@ -45,6 +45,8 @@ def verb(grades: Grades) -> str:
 
 
 def headline(grades: Grades, student: StudentGrade) -> str:
+    if student.excused and student.missing:
+        return f"You are excused from this work on {grades.subject}."
     if not student.faults:  # Without a log, nobody knows which faults the student was given.
         return f"There is nothing to score in your work on {grades.subject}."
     return (
@@ -120,6 +122,8 @@ def _wrong_tests(student: StudentGrade) -> Iterator[Block]:
 def wrong_test_block(wrong: WrongTest, heading: str = "") -> Code:
     """Which side of a comparison is the expected one, only the test's author knows."""
     lines = [heading or f"test    {wrong.test}", *_call_lines(wrong.call)]
+    if wrong.passes_with:
+        lines += _labelled("passes", f"with the fault in {listed(wrong.passes_with, 5)}")
     if found := _COMPARISON.fullmatch(wrong.message):
         left, right = filter(None, found.groups())
         return Code("\n".join(lines), sides=Sides(left, right, ("left    ", "right   ")))

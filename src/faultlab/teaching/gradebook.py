@@ -1,12 +1,14 @@
 """Grades as the CSV file that a platform's gradebook imports. docs/classes.md cites the sources."""
 
 import re
+from collections.abc import Sequence
 
 from faultlab.errors import FaultlabError
 from faultlab.render.document import Cell, Sheet
 from faultlab.teaching.downloads.roster import Roster
+from faultlab.teaching.downloads.submissions import Submission
 from faultlab.teaching.feedback import headline, notes
-from faultlab.teaching.results import Grades, StudentGrade, points
+from faultlab.teaching.results import EXCUSED, Grades, StudentGrade, points
 
 
 def gradebook(grades: Grades, roster: Roster | None, assignment: str | None) -> Sheet:
@@ -20,13 +22,10 @@ def gradebook(grades: Grades, roster: Roster | None, assignment: str | None) -> 
     with_id = [student for student in students if student.id]
     rows: list[list[Cell]]
     platform = (roster.platform if roster else None) or grades.platform
-    entered = _entered(roster, "Grade" if platform == "Moodle" else known)
+    standing = entries_that_stand(roster, title, students)
 
     def score(student: StudentGrade) -> str:
-        """An import must not undo an excuse, or a grade for work that came another way."""
-        before = entered.get(student.id or "", "")
-        stands = before.upper() == "EX" or (student.missing and re.fullmatch(r"[\d.,]+", before))
-        return before if stands else points(student.score)
+        return standing.get(student.name) or points(student.score)
 
     match platform:
         case "Canvas":
@@ -55,12 +54,21 @@ def gradebook(grades: Grades, roster: Roster | None, assignment: str | None) -> 
     return Sheet(["Name", "ID", "Email", title], rows)
 
 
-def _entered(roster: Roster | None, column: str | None) -> dict[str, str]:
-    """What the export already has in a column, by each student's chief id."""
+def entries_that_stand(
+    roster: Roster | None, title: str, students: Sequence[StudentGrade | Submission]
+) -> dict[str, str]:
+    """By name, what an import must not undo: an excuse, or a grade for work that came otherwise."""
+    column = "Grade" if roster and roster.platform == "Moodle" else column_for(title, roster)
     if not roster or column not in roster.header:
         return {}
     place = roster.header.index(column)
-    return {p.ids[0]: p.cells[place] for p in roster.people if p.ids and place < len(p.cells)}
+    entered = {p.ids[0]: p.cells[place] for p in roster.people if p.ids and place < len(p.cells)}
+    return {
+        student.name: before
+        for student in students
+        if (before := entered.get(student.id or "", "")).upper() == EXCUSED
+        or (student.missing and re.fullmatch(r"[\d.,]+", before))
+    }
 
 
 def column_for(title: str, roster: Roster | None) -> str | None:

@@ -12,7 +12,7 @@ from collections import Counter
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import astuple, replace
-from itertools import repeat
+from itertools import starmap
 from pathlib import Path
 
 from faultlab.corpus.fault import Fault
@@ -30,7 +30,7 @@ from faultlab.teaching import student_plugin
 from faultlab.teaching.downloads.submissions import Submission, contents
 from faultlab.teaching.integrity.evidence import suspect_lines
 from faultlab.teaching.integrity.identical import fingerprints
-from faultlab.teaching.integrity.runs import Rewritings, blind_catches
+from faultlab.teaching.integrity.runs import Rewritings, blind_catches, leans_on_earlier_tests
 from faultlab.teaching.results import FaultGrade, Marks, WrongTest
 from faultlab.teaching.settings import Settings
 from faultlab.teaching.staging.stage import Staged, stage
@@ -108,7 +108,7 @@ class _Marker:
             return self._run_in_time(staged, read, (*slow, error.function))
 
     def _run(self, suite: Suite, read: Marks) -> Marks:
-        notes, flags = list(read.notes), list(read.flags)
+        notes, flags, leaning = list(read.notes), list(read.flags), dict[int, bool]()
         with ExitStack() as stack:
             runner = Runner(self.subject, suite, self.limits, cancelled=self.cancelled)
             whole = stack.enter_context(runner).control
@@ -123,7 +123,12 @@ class _Marker:
                 # These runs earn nothing, so the time that they take must cost nothing either.
                 with suppress(FaultlabError):
                     flags += self.rewritings.flags(runner)
-        faults = tuple(map(_grade, self.faults, verdicts, repeat(bool(flags))))
+                with suppress(FaultlabError):
+                    leaning = leans_on_earlier_tests(runner, self.variants, verdicts)
+        # Where that cannot be told, only a suspect suite is denied the excuse.
+        presumed = (bool(verdict.after_wrong) and not flags for verdict in verdicts)
+        excused = starmap(leaning.get, enumerate(presumed))
+        faults = tuple(map(_grade, self.faults, verdicts, excused))
         notes += _notes(whole, self.settings.max_tests)
         notes += (
             f"{verdict.stopped.test[:200]} {verdict.stopped.reason} with {fault.id}."
@@ -131,7 +136,7 @@ class _Marker:
             if verdict.stopped
         )
         flags += blind_catches(faults, self.entry)
-        wrong = tuple(self._wrong_tests(whole))
+        wrong = tuple(self._wrong_tests(whole, verdicts))
         return Marks(True, tuple(notes), faults, wrong, tuple(flags), read.fingerprints)
 
     def _within_calls(self, control: Control, notes: list[str]) -> tuple[str, ...]:
@@ -146,22 +151,23 @@ class _Marker:
         )
         return control.tests[: control.places.get(first, 0)]
 
-    def _wrong_tests(self, control: Control) -> Iterator[WrongTest]:
+    def _wrong_tests(self, control: Control, verdicts: Sequence[Verdict]) -> Iterator[WrongTest]:
         last_calls = {call.test: call for call in control.calls}
         seen = Counter[str]()
         for test, message in control.failing.items():
             seen[function_of(test)] += 1
             if seen[function_of(test)] <= _MOST_WRONG_KEPT:
                 call = shown(self.subject, last_calls[test])[0] if test in last_calls else ""
-                yield WrongTest(test[:200], _tidy(message), call[:_LONGEST] or None)
+                pairs = zip(self.faults, verdicts, strict=True)
+                alike = tuple(fault.id for fault, verdict in pairs if test in verdict.mended)
+                yield WrongTest(test[:200], _tidy(message), call[:_LONGEST] or None, alike)
 
 
-def _grade(fault: Fault, verdict: Verdict, suspect: bool) -> FaultGrade:
-    """A test may check what an earlier one computed. Only a suspect suite is denied that excuse."""
+def _grade(fault: Fault, verdict: Verdict, excused: bool) -> FaultGrade:
+    """A catch is `excused` from being blind if its test checks what an earlier one computed."""
     test = next(iter(verdict.caught_by), None)
     telling = verdict.saw_wrong[0] if verdict.saw_wrong else test
     example = verdict.wrong_calls.get(telling) if telling else verdict.unnoticed
-    excused = bool(verdict.after_wrong) and not suspect
     return FaultGrade(
         fault.id,
         fault_score(fault, verdict).status,

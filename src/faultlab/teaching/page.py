@@ -86,7 +86,8 @@ def grades_document(grades: Grades) -> Document:
 def _summary(students: Sequence[StudentGrade]) -> str:
     scores = [student.score for student in students if student.scored]
     counts = {
-        "Not scored": len(students) - len(scores),
+        "Not scored": sum(not (student.scored or student.excused) for student in students),
+        "Excused": sum(student.excused for student in students),
         "Late": sum(student.late for student in students),
         "Flagged": sum(bool(student.flags) for student in students),
     }
@@ -99,9 +100,9 @@ def _scores(grades: Grades) -> Block:
     table = _class_table(grades, grades.students)
     zeros: dict[str, list[str]] = defaultdict(list)
     for student in grades.students:
-        if not student.score:
+        if not (student.score or student.excused):
             zeros[_missed(student) or f"No fault {verb(grades)}."].append(student.name)
-    others = [student for student in grades.students if student.score]
+    others = [student for student in grades.students if student.score or student.excused]
     summary: list[Block] = []
     if others:
         few = _class_table(grades, others)
@@ -126,7 +127,13 @@ def _class_table(grades: Grades, students: Sequence[StudentGrade]) -> Table:
     return Table(list(shown), "".join(align), list(zip(*cells, strict=True)))
 
 
+def _points(student: StudentGrade) -> float | None:
+    return None if student.excused and student.missing else student.score
+
+
 def _score(student: StudentGrade) -> str:
+    if _points(student) is None:
+        return "excused"
     return f"{points(student.score)} of {points(student.max_score)}" if student.faults else "0"
 
 
@@ -229,7 +236,7 @@ def _about(student: StudentGrade) -> list[Cell]:
 def _class_sheet(grades: Grades) -> Sheet:
     columns = ["student", "score", "max_score", "caught", *(f.id for f in grades.faults), *_ABOUT]
     rows: list[list[Cell]] = [
-        [s.name, s.score, s.max_score, s.found, *(f.status for f in s.faults), *_about(s)]
+        [s.name, _points(s), s.max_score, s.found, *(f.status for f in s.faults), *_about(s)]
         for s in grades.students
     ]
     return Sheet(columns, rows)
@@ -238,7 +245,7 @@ def _class_sheet(grades: Grades) -> Sheet:
 def _discoveries(grades: Grades) -> Sheet:
     """A student whose faults are unknown has one row, without a fault."""
     rows: list[list[Cell]] = [
-        [s.name, *found, s.score, s.max_score, *_about(s)]
+        [s.name, *found, _points(s), s.max_score, *_about(s)]
         for s in grades.students
         for found in [(f.id, f.minutes, f.status) for f in s.faults] or [("", None, "not-scored")]
     ]

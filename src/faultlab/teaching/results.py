@@ -7,6 +7,8 @@ from typing import Any
 
 from faultlab.suites.results import WrongCall
 
+EXCUSED = "EX"
+
 
 @dataclass(frozen=True)
 class Flag:
@@ -18,11 +20,15 @@ class Flag:
 
 @dataclass(frozen=True)
 class WrongTest:
-    """A test that fails on the correct program, with its last call to the program."""
+    """A test that fails on the correct program, with its last call to the program.
+
+    It `passes_with` these faults, whose mistake its author may have made too.
+    """
 
     test: str
     message: str
     call: str | None = None
+    passes_with: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -58,7 +64,8 @@ class StudentGrade:
 
     If `scored` is false the submission could not be judged at all, and its score is 0. `id` is
     the platform's, `missing` means that nothing was handed in, and `penalty` is what the
-    `wrong_tests` cost. `flags` are for the teacher alone.
+    `wrong_tests` and lateness cost. `flags` are for the teacher alone. The roster may say that a
+    student is `excused`.
     """
 
     name: str
@@ -77,6 +84,7 @@ class StudentGrade:
     penalty: float = 0.0
     wrong_tests: tuple[WrongTest, ...] = ()
     flags: tuple[Flag, ...] = ()
+    excused: bool = False
 
 
 @dataclass(frozen=True)
@@ -123,11 +131,12 @@ class Marks:
         faults = (
             f | {"example": f["example"] and WrongCall(**f["example"])} for f in data["faults"]
         )
+        wrong = (t | {"passes_with": tuple(t.get("passes_with", ()))} for t in data["wrong_tests"])
         return cls(
             data["scored"],
             tuple(data["notes"]),
             tuple(FaultGrade(**fault) for fault in faults),
-            tuple(WrongTest(**test) for test in data["wrong_tests"]),
+            tuple(WrongTest(**test) for test in wrong),
             tuple(Flag(**flag) for flag in data["flags"]),
             tuple(data["fingerprints"]),
         )

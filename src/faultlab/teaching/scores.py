@@ -1,5 +1,6 @@
 """From marks to grades: weights, costs, hints, and the reason for every zero."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -12,6 +13,7 @@ from faultlab.suites.results import WrongCall, function_of
 from faultlab.teaching.downloads.submissions import Submission
 from faultlab.teaching.hints import hint, witness_call
 from faultlab.teaching.results import (
+    EXCUSED,
     FaultGrade,
     Flag,
     GradedFault,
@@ -39,15 +41,22 @@ class Scorer:
     weights: Mapping[str, float]
     rules: Rules
 
-    def student(self, submission: Submission, marks: Marks, flags: Sequence[Flag]) -> StudentGrade:
+    def student(
+        self, submission: Submission, marks: Marks, flags: Sequence[Flag], standing: str = ""
+    ) -> StudentGrade:
+        """`standing` is the entry in the gradebook, if that takes the place of the score."""
         found = marks.faults
         if not marks.scored and self.exercise == "tests":
             found = tuple(FaultGrade(fault, "not-scored", 1) for fault in self.weights)
         faults = tuple(self._fault(fault) for fault in found if fault.id in self.weights)
         earned = [fault.weight for fault in faults if fault.earned]
         wrong = {function_of(each.test) for each in marks.wrong_tests}
-        penalty = min(total([self.rules.wrong_test_cost] * len(wrong)), total(earned))
-        score = total([*earned, -penalty])
+        ceiling = self.rules.full_marks or math.inf
+        counted = min(total(earned), ceiling)
+        for_tests = min(total([self.rules.wrong_test_cost] * len(wrong)), counted)
+        for_lateness = min(self.rules.late_cost * submission.late, total([counted, -for_tests]))
+        penalty = total([for_tests, for_lateness])
+        score = total([counted, -penalty])
         never_ran = {fault.status for fault in faults} == {"unreached"}
         notes = [*submission.notes, *marks.notes]
         if withheld := [fault.id for fault in faults if fault.withheld]:
@@ -55,17 +64,23 @@ class Scorer:
                 f"No points for {listed(withheld, 10)}: the tests that failed saw no wrong outcome"
                 f" of {self.subject.entry}."
             )
-        if penalty:
+        if for_tests:
             tests = count(len(wrong), "test")
-            notes.append(f"{points(penalty)} off for {tests} failing on the correct program.")
-        elif marks.scored and not (score or withheld or (marks.notes and never_ran)):
+            notes.append(f"{points(for_tests)} off for {tests} failing on the correct program.")
+        if for_lateness:
+            notes.append(f"{points(for_lateness)} off for being late.")
+        if marks.scored and not (score or penalty or withheld or (marks.notes and never_ran)):
             notes.append(self._why_zero(faults))
+        if excused := standing.upper() == EXCUSED:
+            notes = [*([] if submission.missing else notes), "Excused in the gradebook."]
+        elif standing:
+            notes.append(f"The gradebook keeps its {standing}.")
         return StudentGrade(
             name=submission.name,
             path=submission.path,
             scored=marks.scored,
             score=score,
-            max_score=total([fault.weight for fault in faults]),
+            max_score=min(total([fault.weight for fault in faults]), ceiling),
             found=len(earned),
             faults=faults,
             notes=tuple(notes),
@@ -77,6 +92,7 @@ class Scorer:
             penalty=penalty,
             wrong_tests=marks.wrong_tests,
             flags=(*marks.flags, *flags),
+            excused=excused,
         )
 
     def _fault(self, fault: FaultGrade) -> FaultGrade:

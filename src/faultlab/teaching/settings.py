@@ -37,13 +37,16 @@ class Rules:
     wrong_test_cost: float = 0
     withhold: bool = False
     hints: str = "none"
+    full_marks: float | None = None
+    late_cost: float = 0
 
     def __post_init__(self) -> None:
         require_one_of(HINTS, hints=self.hints)
-        if not 0 <= self.wrong_test_cost < math.inf:
-            raise FaultlabError(
-                f"wrong_test_cost is {self.wrong_test_cost!r}; expected points, 0 or more"
-            )
+        for name in ("wrong_test_cost", "late_cost"):
+            if not 0 <= (cost := getattr(self, name)) < math.inf:
+                raise FaultlabError(f"{name} is {cost!r}; expected points, 0 or more")
+        if self.full_marks is not None and not 0 < self.full_marks < math.inf:
+            raise FaultlabError(f"full_marks is {self.full_marks!r}; expected points above 0")
 
 
 def require_one_of(choices: Sequence[str], **options: str | None) -> None:

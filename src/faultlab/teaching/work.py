@@ -12,9 +12,11 @@ from faultlab.files import StrPath
 from faultlab.runs.conduct import Progress, Spreading, conduct
 from faultlab.subject import Subject, as_subject
 from faultlab.teaching.debugging import exercise_of, mark_labs
+from faultlab.teaching.downloads.enrolment import enrol
 from faultlab.teaching.downloads.reader import LAYOUTS, read_download, with_lateness
-from faultlab.teaching.downloads.roster import enrol, read_roster
+from faultlab.teaching.downloads.roster import Roster, read_roster
 from faultlab.teaching.downloads.submissions import Download, Submission, contents, told_apart
+from faultlab.teaching.gradebook import entries_that_stand
 from faultlab.teaching.integrity.identical import digest, identical
 from faultlab.teaching.marking import mark_tests
 from faultlab.teaching.results import Grades, Marks
@@ -23,6 +25,7 @@ from faultlab.teaching.settings import EXERCISES, Rules, Settings, deadline, req
 from faultlab.teaching.weights import Weights, read_weights
 from faultlab.version import __version__
 
+MAX_STUDENTS = 5_000
 _SAME = {
     "tests": "The tests are the same as those of {}, but for comments and layout.",
     "debug": "The log has the same checks, to the second, as that of {}.",
@@ -38,10 +41,13 @@ def grade(
     exercise: str | None = None,
     layout: str | None = None,
     roster: StrPath | None = None,
+    assignment: str | None = None,
     due: datetime | str | None = None,
     max_tests: int | None = None,
     max_calls: int | None = None,
     wrong_test_cost: float = 0,
+    late_cost: float = 0,
+    full_marks: float | None = None,
     withhold: bool = False,
     hints: str = "none",
     timeout: float = 120,
@@ -61,13 +67,15 @@ def grade(
     check), and `memory` megabytes. The other arguments are the options of `faultlab grade`.
     """
     settings = Settings(timeout, test_timeout, memory, max_tests, max_calls)
-    rules = Rules(wrong_test_cost, withhold, hints)
+    rules = Rules(wrong_test_cost, withhold, hints, full_marks, late_cost)
     require_at_least(1, jobs=jobs)
     require_one_of(EXERCISES, exercise=exercise)
     require_one_of(LAYOUTS, layout=layout)
     loaded = as_subject(subject, corpus)
     paths = [submissions] if isinstance(submissions, str | os.PathLike) else submissions
-    download = _read_class(paths, layout, roster, due)
+    class_list = None if roster is None else read_roster(roster)
+    download = _read_class(paths, layout, class_list, due)
+    standing = entries_that_stand(class_list, assignment or loaded.name, download.submissions)
     handed_in = [each for each in download.submissions if not each.missing]
     usual, content = _survey(handed_in)
     reading = download.reading
@@ -97,8 +105,8 @@ def grade(
     copied = identical(handed_in, prints, _SAME[exercise])
     nothing = Marks(False, ("Not scored: nothing was handed in.",))
     students = tuple(
-        scorer.student(each, marks.get(each.name, nothing), copied.get(each.name, ()))
-        for each in download.submissions
+        scorer.student(each, marks.get(name, nothing), copied.get(name, ()), standing.get(name, ""))
+        for each, name in ((each, each.name) for each in download.submissions)
     )
     return Grades(
         subject=loaded.name,
@@ -113,13 +121,18 @@ def grade(
 
 
 def _read_class(
-    paths: Sequence[StrPath], layout: str | None, roster: StrPath | None, due: datetime | str | None
+    paths: Sequence[StrPath], layout: str | None, roster: Roster | None, due: datetime | str | None
 ) -> Download:
     download = read_download(paths, layout)
+    if (size := len(download.submissions)) > MAX_STUDENTS:
+        raise FaultlabError(
+            f"there are {size:,} submissions, past the limit of {MAX_STUDENTS:,};"
+            " grade the class in parts, such as by section"
+        )
     if due is not None:
         download = with_lateness(download, deadline(due))
     if roster is not None:
-        download = enrol(read_roster(roster), download)
+        download = enrol(roster, download)
     return replace(download, submissions=told_apart(download.submissions))
 
 

@@ -47,6 +47,7 @@ class Setup:
     arguments: tuple[str, ...] = ()
     tests: tuple[str, ...] | None = None
     most_tests: int | None = None
+    plugins: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

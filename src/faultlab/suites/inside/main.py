@@ -3,7 +3,6 @@
 import atexit
 import os
 import sys
-from typing import Any
 
 import pytest
 
@@ -13,13 +12,10 @@ from faultlab.suites.inside.loading import Finder
 from faultlab.suites.inside.quiet import NoCoverage
 from faultlab.suites.inside.recorder import Recorder
 
-_channels: list[Channel] = []
-
 
 def main(scratch: str, plain_asserts: bool, copied_at: str | None, pipes: list[int]) -> None:
     """Run the job in `scratch`, or pause and let copies of this process run theirs."""
     channel = Channel(scratch)
-    _channels.append(channel)
     os.environ[SCRATCH_VARIABLE] = scratch
     finder = Finder(channel)
     finder.install()
@@ -30,8 +26,3 @@ def main(scratch: str, plain_asserts: bool, copied_at: str | None, pipes: list[i
     status = pytest.main(sys.argv[1:], [recorder, recorder.repeatable, NoCoverage()])
     atexit._run_exitfuncs()
     os._exit(status)  # An ordinary exit would wait for any thread that a test left running.
-
-
-def note(value: Any) -> None:
-    """For a suite's plugins: add plain data to the control's `notes`."""
-    _channels[-1].tell("note", value)

@@ -40,6 +40,10 @@ class Recorder:
         self._caught: set[str] = set()
         finder.before_import = self._pause_first
 
+    def pytest_addhooks(self, pluginmanager: pytest.PytestPluginManager) -> None:
+        for name in self._channel.setup.plugins:  # With -p, pytest would search every package.
+            pluginmanager.import_plugin(name)
+
     @pytest.hookimpl(wrapper=True)
     def pytest_cmdline_parse(self) -> Generator[None, Any, Any]:
         with self._telling_errors():

@@ -9,11 +9,10 @@ import struct
 import sys
 import tempfile
 from contextlib import suppress
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from _pytest.config import default_plugins
+from _pytest.config import get_config
 
 from faultlab.suites.inside.job import CODE, NUMBER
 
@@ -27,11 +26,11 @@ def copy_on_request(descriptor: int) -> list[Any]:
     A request has a process's pipes, folder and own variables. Its id is the first reply, and its
     exit code the second.
     """
-    for name in default_plugins:  # Pytest imports these before it reads any setting.
-        import_module(f"_pytest.{name}")
+    get_config()  # Every run of pytest begins so. It imports plugins, and fills Python's caches.
     os.chdir("/")
     line, code = socket.socket(fileno=descriptor), tempfile.mkdtemp(prefix="faultlab-code-")
     line.settimeout(_IDLE_SECONDS)
+    gc.collect()
     gc.freeze()
     copy = None
     with suppress(OSError):

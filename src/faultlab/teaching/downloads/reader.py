@@ -127,8 +127,11 @@ def _plain_class(entry: Entry, folder: Entry) -> Download:
 
 
 def _sorted_out(entries: list[Entry]) -> tuple[list[Entry], list[Entry]]:
-    kept = [each for each in entries if each.listing or may_be_work(each) or work_in(each)]
-    return kept, [each for each in entries if each not in kept]
+    kept: list[Entry] = []
+    others: list[Entry] = []
+    for each in entries:
+        (kept if each.listing or may_be_work(each) or work_in(each) else others).append(each)
+    return kept, others
 
 
 def _from_platform(platform: str, found: Found, source: str) -> Download:

@@ -1,18 +1,14 @@
 """A class list, to tell who handed in nothing, and to give grades the gradebook's own ids."""
 
 import re
-import unicodedata
-from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from faultlab.errors import FaultlabError
 from faultlab.files import StrPath, decode, read_bytes
-from faultlab.render.wording import count, listed
 from faultlab.tables.grids import read_grid, text_grid
 from faultlab.tables.table import heading
-from faultlab.teaching.downloads.submissions import Download, Submission
 
 _NAMES = ("full name", "student", "student name", "name")
 _FIRST = ("first name", "given name", "forename", "firstname")
@@ -20,18 +16,19 @@ _LAST = ("last name", "surname", "family name", "lastname")
 _EMAILS = ("email", "email address", "e mail")
 # The first that a roster has is the id that its gradebook goes by.
 _IDS = (
-    *("github username", "id", "identifier", "username", "sid", "student id", "sis user id"),
-    *("sis login id", "user id", "id number", "student number", "login", "roster identifier"),
-    *_EMAILS,
+    *("github username", "canvas user id", "id", "identifier", "username", "sid", "student id"),
+    *("sis user id", "sis login id", "user id", "id number", "student number", "login"),
+    *("login id", "roster identifier", *_EMAILS),
 )
+_GROUPS = ("group", "group name", "team", "team name")
 _KNOWN = {*_NAMES, *_FIRST, *_LAST, *_IDS}
 # The headings by which a platform's own export is known.
-_EXPORTS = {
-    "Canvas": {"student", "id", "section"},
-    "Moodle": {"identifier", "grade", "last modified"},
-    "Blackboard": {"last name", "first name", "username", "last access"},
-}
-_LASTING_IDS = ("Canvas", "Blackboard")  # Moodle numbers participants anew for each assignment.
+_EXPORTS = (
+    ("Canvas", {"student", "id", "section"}),
+    ("Canvas", {"name", "canvas user id"}),
+    ("Moodle", {"identifier", "grade", "last modified"}),
+    ("Blackboard", {"last name", "first name", "username", "last access"}),
+)
 _NOBODY = re.compile(r"points possible|student, test|test student", re.IGNORECASE)
 # A count, a date, a label or a sentence. Any other cell that stands alone may be a student.
 _REMARK = re.compile(r"^\d+ [a-z]|\d[-/.]\d+[-/.]\d|:|^[\W_]+$|(\S+ ){6}|[a-z]{3}\.$")
@@ -46,6 +43,7 @@ class Person:
     ids: tuple[str, ...]
     late: bool = False
     cells: tuple[str, ...] = field(default=(), compare=False)
+    group: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True)
@@ -71,7 +69,7 @@ def read_roster(path: StrPath) -> Roster:
         return Roster(file, None, (), list(dict.fromkeys(people)))
     start = scores.index(max(scores))
     header, headings = rows[start], list(map(heading, rows[start]))
-    platform = next((name for name, marks in _EXPORTS.items() if marks <= set(headings)), None)
+    platform = next((name for name, marks in _EXPORTS if marks <= set(headings)), None)
     body = (
         cells for cells in rows[start + 1 :] if cells != header and not _is_remark(cells, header)
     )
@@ -127,103 +125,5 @@ def _person(headings: list[str], cells: Sequence[str]) -> Iterator[Person]:
     staff = row.get("role", "").lower() in ("instructor", "teacher", "ta", "reader")
     if (name or ids) and not staff and not _NOBODY.fullmatch(name):
         late = re.search(r"^Submitted.* late\b", row.get("status", "")) is not None
-        yield Person(name or ids[0], tuple(dict.fromkeys(ids)), late, tuple(cells))
-
-
-def enrol(roster: Roster, download: Download) -> Download:
-    """The submissions under the roster's names, and an empty one for each absentee."""
-    submissions = download.submissions
-    foreign = roster.platform not in (None, download.platform)
-    same_ids = roster.platform in _LASTING_IDS and not foreign
-    matches = _matches(roster.people, submissions, same_ids)
-    if not matches:
-        raise FaultlabError(
-            f"nobody in {roster.path} has the name or id of a submission, such as"
-            f" '{submissions[0].id or submissions[0].name}'; give this class's roster"
-        )
-    enrolled = []
-    for number, each in enumerate(submissions):
-        if person := matches.get(number):
-            chief = person.ids[0] if person.ids and (foreign or not each.id) else each.id
-            each = replace(each, name=person.name, id=chief, late=each.late or person.late)
-        elif foreign:  # In that gradebook, the download's id may be someone else's.
-            each = replace(each, id=None)
-        enrolled.append(each)
-    absent = [person for person in roster.people if person not in matches.values()]
-    column = _id_column(matches, enrolled)
-    enrolled += [
-        Submission(p.name, roster.path, (), next(iter(p.ids[column:]), None), missing=True)
-        for p in absent
-    ]
-    lines = [f"The roster has {count(len(roster.people), 'student')}."]
-    if absent:
-        lines[0] += f" Handed in nothing: {_named(absent, roster.people)}."
-    if strangers := [each.name for n, each in enumerate(submissions) if n not in matches]:
-        lines.append(f"Not found on the roster, but graded: {listed(strangers, 20)}.")
-    return Download(download.platform, enrolled, download.reading + lines)
-
-
-def _named(some: Sequence[Person], everyone: Sequence[Person]) -> str:
-    """Names may hold commas, and namesakes need their ids."""
-    shared = Counter(person.name for person in everyone)
-    names = [f"{p.name} ({p.ids[0]})" if p.ids and shared[p.name] > 1 else p.name for p in some]
-    return listed(names, 20, "; " if any("," in name for name in names) else ", ")
-
-
-def _id_column(matches: dict[int, Person], enrolled: Sequence[Submission]) -> int:
-    """Which of a person's ids is of the kind that the others go by."""
-    known = ((person.ids, enrolled[number].id) for number, person in matches.items())
-    return next((ids.index(own) for ids, own in known if own and own in ids), 0)
-
-
-def _matches(
-    people: list[Person], submissions: Sequence[Submission], same_ids: bool
-) -> dict[int, Person]:
-    """By id and name, then by either: ids of another kind may be alike by chance.
-
-    If the roster and the download have the `same_ids`, a namesake with another id is someone else.
-    """
-    by_id, by_name = defaultdict(set), defaultdict(set)
-    for person in people:
-        for key in _person_ids(person):
-            by_id[key].add(person)
-        for key in _spellings(person):
-            by_name[key].add(person)
-    ids = [{person for key in _submission_ids(s) for person in by_id[key]} for s in submissions]
-    names = [by_name[_letters(each.name)] for each in submissions]
-    for number, each in enumerate(submissions):
-        if same_ids and each.id:
-            names[number] = {p for p in ids[number] if p.ids and _key(p.ids[0]) == _key(each.id)}
-            ids[number] = names[number]
-    both = list(map(set.intersection, ids, names))
-    unnamed = [set() if name else own for own, name in zip(ids, names, strict=True)]
-    matches: dict[int, Person] = {}
-    free = set(people)
-    for candidates in (both, unnamed, names):
-        for number, found in enumerate(candidates):
-            if number not in matches and len(left := found & free) == 1:
-                matches[number] = left.pop()
-                free.remove(matches[number])
-    return matches
-
-
-def _key(text: str) -> str:
-    return text.casefold().lstrip("0")  # A spreadsheet drops an id's leading zeros.
-
-
-def _person_ids(person: Person) -> set[str]:
-    return {_key(part) for each in person.ids for part in (each, each.partition("@")[0])}
-
-
-def _submission_ids(submission: Submission) -> set[str]:
-    return {_key(each) for each in (submission.id or submission.name, submission.email) if each}
-
-
-def _letters(name: str) -> str:
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
-
-
-def _spellings(person: Person) -> set[str]:
-    """Canvas runs the family name and the given names together, in that order."""
-    words = person.name.replace(",", " ").split()
-    return {_letters("".join(words[n:] + words[:n])) for n in range(len(words))}
+        group = next(iter(values(_GROUPS)), "")
+        yield Person(name or ids[0], tuple(dict.fromkeys(ids)), late, tuple(cells), group)

@@ -2,12 +2,15 @@
 
 import re
 import threading
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from faultlab.corpus.tree import Changes
 from faultlab.render.wording import listed
 from faultlab.runs.spread import in_worker
 from faultlab.subject import Subject
 from faultlab.suites.bundle import own_suite
+from faultlab.suites.results import Verdict
 from faultlab.suites.runner import Runner
 from faultlab.teaching.integrity.rewritings import behaves_alike, rewritings
 from faultlab.teaching.results import FaultGrade, Flag
@@ -22,6 +25,28 @@ def blind_catches(faults: Sequence[FaultGrade], entry: str | None) -> Iterator[F
         yield Flag(
             "blind-catch", f"{tests} caught {ids} without seeing a wrong outcome of {entry}."
         )
+
+
+def leans_on_earlier_tests(
+    runner: Runner, variants: Sequence[Changes], verdicts: Sequence[Verdict]
+) -> dict[int, bool]:
+    """For catches that saw no wrong outcome but came after one: whether they rest on it.
+
+    Their tests are run without the others. They do not if they then catch as blindly. There is no
+    answer if they cannot pass on their own.
+    """
+    doubtful = defaultdict[tuple[str, ...], list[int]](list)
+    for number, verdict in enumerate(verdicts):
+        if verdict.saw_wrong == () and verdict.after_wrong:
+            doubtful[verdict.after_wrong].append(number)
+    answers = {}
+    for tests, numbers in doubtful.items():
+        with runner.only(tests) as alone:
+            if set(alone.control.passing).issuperset(tests):
+                again = alone.judge([variants[number] for number in numbers])
+                leaning = (v.saw_wrong != () or set(v.caught_by) != set(tests) for v in again)
+                answers |= dict(zip(numbers, leaning, strict=True))
+    return answers
 
 
 class Rewritings:
