@@ -5,11 +5,10 @@ import ast
 import pytest
 
 import faultlab
-from faultlab.corpus.budget import RUNTIME
+from faultlab.corpus.budget import RUNTIME, compile_tree
 from faultlab.corpus.location import subject_names
 from faultlab.execution.outcome import execute, pack
 from faultlab.suites.inside.job import FAULT
-from faultlab.suites.inside.loading import compiled
 from faultlab.suites.inside.reach import HIT, mark_changes
 
 # A program, a change to it, an argument of f that reaches the change and one that does not.
@@ -37,7 +36,7 @@ CHANGES = [
 def marked(correct, faulty, steps=None):
     tree, namespace = ast.parse(faulty), {"__name__": __name__, HIT: {}, **RUNTIME}
     mark_changes(ast.parse(correct), tree)
-    exec(compiled(tree, "p.py", steps), namespace)
+    exec(compile_tree(tree, "p.py", steps), namespace)
     return namespace
 
 

@@ -7,7 +7,7 @@ one call to another, which keeps shared execution exact.
 import ast
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
-from types import GeneratorType
+from types import CodeType, GeneratorType
 from typing import Any, TypeVar
 
 from faultlab.corpus.statements import syntax_tree
@@ -54,6 +54,13 @@ def budgeted(tree: _Node, steps: int) -> _Node:
     """Give every loop in `tree` its budget, in place. Line numbers stay as they are."""
     _Budgeter(steps).visit(tree)
     return ast.fix_missing_locations(tree)
+
+
+def compile_tree(tree: ast.Module, file: str, steps: int | None, flags: int = 0) -> CodeType:
+    """A module's code, under the step budget if there is one. The tree is used up."""
+    ready = tree if steps is None else budgeted(tree, steps)
+    code: CodeType = compile(ready, file, "exec", flags, dont_inherit=True)
+    return code
 
 
 class _Budgeter(ast.NodeTransformer):

@@ -6,12 +6,12 @@ import os
 import sys
 from contextlib import redirect_stdout
 from functools import cached_property, lru_cache
-from importlib.machinery import ModuleSpec, SourceFileLoader
-from importlib.util import spec_from_file_location
+from importlib.machinery import ModuleSpec
 from types import CodeType, ModuleType
 from typing import Any, Self
 
 from faultlab.corpus.budget import RUNTIME, Hang
+from faultlab.corpus.finder import SubjectFinder
 from faultlab.corpus.metadata import StandIns
 from faultlab.corpus.modules import SourceFile
 from faultlab.corpus.problems import raised_in
@@ -21,7 +21,7 @@ from faultlab.corpus.tree import Changes, Tree
 imported: set[str] = set()
 
 
-class Importer:
+class Importer(SubjectFinder):
     """A finder that serves one variant's modules; with `steps`, under that step budget.
 
     `install` puts it in place for good. As a context manager it lends `sys.modules` its own
@@ -61,12 +61,13 @@ class Importer:
         text = self.changes[path] if path in self.changes else self.tree.sources[path].text
         return SourceFile(self._file(path), text)
 
+    def text(self, path: str) -> str:
+        return self.source(path).text
+
     def code(self, path: str) -> CodeType:
-        """What importing a module runs."""
         return compiled(self.source(path), self.steps)
 
     def run(self, module: ModuleType, path: str) -> None:
-        """Fill a new module."""
         vars(module).update(self.globals)
         exec(self.code(path), vars(module))
 
@@ -80,12 +81,11 @@ class Importer:
             raise raised_in(files, error, "does not import") from None
 
     def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
-        """What the import system asks of a finder. Compiled extensions are left to its own."""
+        """Compiled extensions are left to Python's own finder."""
         if name.partition(".")[0] != self.name or (path := self.path_of(name)) is None:
             return None
         imported.add(self.name)
-        file = self._file(path)
-        return spec_from_file_location(name, file, loader=_Loader(name, file, self, path))
+        return self.spec(name, self._file(path), path)
 
     def _file(self, path: str) -> str:
         return self._home + path.replace("/", os.sep)
@@ -133,23 +133,6 @@ class Detached(Importer):
 def compiled(source: SourceFile, steps: int | None) -> CodeType:
     """Variants share the code of the modules that they leave alone."""
     return source.compile(steps=steps)
-
-
-class _Loader(SourceFileLoader):
-    """Python's own loader, which gives packages their data files, with the variant's code."""
-
-    def __init__(self, name: str, file: str, importer: Importer, path: str) -> None:
-        super().__init__(name, file)
-        self._importer, self._path = importer, path
-
-    def get_source(self, fullname: str) -> str:
-        return self._importer.source(self._path).text
-
-    def get_code(self, fullname: str) -> CodeType:
-        return self._importer.code(self._path)
-
-    def exec_module(self, module: ModuleType) -> None:
-        self._importer.run(module, self._path)
 
 
 _active: dict[str, Importer] = {}

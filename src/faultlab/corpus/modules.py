@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from types import CodeType, ModuleType
 from typing import Any, Self
 
-from faultlab.corpus.budget import RUNTIME, Hang, budgeted
+from faultlab.corpus.budget import RUNTIME, Hang, compile_tree
 from faultlab.corpus.problems import raised_in
 from faultlab.corpus.statements import syntax_tree
 
@@ -43,11 +43,7 @@ class SourceFile:
 
     def compile(self, *, steps: int | None = None, flags: int = 0) -> CodeType:
         """Compile the text; with `steps`, under that step budget."""
-        tree = self.tree()
-        if steps is not None:
-            budgeted(tree, steps)
-        code: CodeType = compile(tree, self.file, "exec", flags, dont_inherit=True)
-        return code
+        return compile_tree(self.tree(), self.file, steps, flags)
 
     def future_flags(self) -> int:
         """The `flags` under which a part of the text compiles as it does within the whole."""

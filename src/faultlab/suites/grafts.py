@@ -13,10 +13,10 @@ from functools import lru_cache
 from types import CodeType
 from typing import Any, NamedTuple
 
+from faultlab.corpus.budget import compile_tree
 from faultlab.corpus.modules import SourceFile
 from faultlab.corpus.statements import first_line, syntax_tree
 from faultlab.suites.inside.job import NewFunction
-from faultlab.suites.inside.loading import compiled
 from faultlab.suites.inside.reach import FUNCTIONS, Function, mark_changes, same
 
 _BLOCKS = ("body", "orelse")
@@ -71,7 +71,7 @@ def _change(correct: SourceFile, lines: list[str], steps: int | None, marked: bo
         mark_changes(old, new)
     text = "".join(lines[own.start : own.stop + shift])
     steps = steps if re.search(r"\b(for|while)\b", text) else None
-    code = _functions_in(compiled(new, correct.file, steps, outline.flags))
+    code = _functions_in(compile_tree(new, correct.file, steps, outline.flags))
     functions, hit = {}, {0}
     for (before, after), statements, values in zip(pairs, changed, defaults, strict=True):
         first = first_line(before)

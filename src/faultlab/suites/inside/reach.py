@@ -34,9 +34,12 @@ def _probe(at: ast.AST, slot: int = FAULT) -> ast.expr:
     return call
 
 
-def _probe_entry(function: Function, slot: int = FAULT) -> None:
-    statement = ast.copy_location(ast.Expr(_probe(function, slot)), function)
-    function.body.insert(ast.get_docstring(function) is not None, statement)
+def _probe_statement(at: ast.AST, slot: int = FAULT) -> ast.stmt:
+    return ast.copy_location(ast.Expr(_probe(at, slot)), at)
+
+
+def _probe_entry(function: Function) -> None:
+    function.body.insert(ast.get_docstring(function) is not None, _probe_statement(function))
 
 
 def mark_statements(node: ast.AST, first: int, lines: set[int], *, inside: bool = False) -> None:
@@ -49,7 +52,7 @@ def mark_statements(node: ast.AST, first: int, lines: set[int], *, inside: bool 
             is_docstring = not block and isinstance(node, _DEFINITIONS) and _is_constant(child)
             block.append(child)
             if inside and isinstance(child, ast.stmt) and child.lineno in lines:
-                probe = ast.copy_location(ast.Expr(_probe(child, first + child.lineno)), child)
+                probe = _probe_statement(child, first + child.lineno)
                 block.insert(len(block) - (not is_docstring), probe)
         if block:
             setattr(node, field, block)
@@ -173,7 +176,7 @@ def _marked_block(old: list[ast.stmt], new: list[ast.stmt]) -> list[ast.stmt]:
     for _, start, stop, new_start, new_stop in matcher.get_opcodes():
         for before, after in zip_longest(old[start:stop], new[new_start:new_stop]):
             if not (before and after and _mark_parts(before, after)):
-                block.append(ast.Expr(_probe(after or before)))
+                block.append(_probe_statement(after or before))
             if after:
                 block.append(after)
     return block
