@@ -23,7 +23,7 @@ def test_it():
     seen = {
         "environment": dict(os.environ), "path": sys.path, "folder": os.getcwd(),
         "temporary": tempfile.gettempdir(), "arguments": sys.argv, "flags": str(sys.flags),
-        "modules": sorted(m for m in sys.modules if not m.startswith("faultlab")),
+        "modules": sorted(m for m in sys.modules if not m.startswith(("faultlab", "sitecustom"))),
         "builtins": sorted(vars(builtins)), "hash": hash("a"), "file": fee.fee.__code__.co_filename,
         "files": len(os.listdir("/proc/self/fd")), "signals": repr(signal.getsignal(signal.SIGINT)),
     }
