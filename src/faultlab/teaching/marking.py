@@ -12,7 +12,6 @@ from collections import Counter
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import astuple, replace
-from itertools import starmap
 from pathlib import Path
 
 from faultlab.corpus.fault import Fault
@@ -126,8 +125,9 @@ class _Marker:
                 with suppress(FaultlabError):
                     leaning = leans_on_earlier_tests(runner, self.variants, verdicts)
         # Where that cannot be told, only a suspect suite is denied the excuse.
-        presumed = (bool(verdict.after_wrong) and not flags for verdict in verdicts)
-        excused = starmap(leaning.get, enumerate(presumed))
+        excused = (
+            leaning.get(n, bool(v.after_wrong) and not flags) for n, v in enumerate(verdicts)
+        )
         faults = tuple(map(_grade, self.faults, verdicts, excused))
         notes += _notes(whole, self.settings.max_tests)
         notes += (

@@ -39,7 +39,7 @@ def leans_on_earlier_tests(
     for number, verdict in enumerate(verdicts):
         if verdict.saw_wrong == () and verdict.after_wrong:
             doubtful[verdict.after_wrong].append(number)
-    answers = {}
+    answers: dict[int, bool] = {}
     for tests, numbers in doubtful.items():
         with runner.only(tests) as alone:
             if set(alone.control.passing).issuperset(tests):
