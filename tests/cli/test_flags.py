@@ -70,6 +70,15 @@ def test_help_lists_each_command_on_one_line_under_its_user(cli, option):
     assert "grade" in sections["For teachers:"]
 
 
+def test_a_commands_help_has_sections_and_no_python_types(cli):
+    text = cli("compare", "--help").out
+    assert text.startswith("Usage: faultlab compare [OPTIONS] SUBJECT...\n")
+    titles = [line for line in text.splitlines() if line.endswith(":") and line[0] != " "]
+    assert titles == ["Arguments:", "Options:", "Running and resuming:", "Output:"]
+    assert "<" not in text
+    assert all(flag == flag.lower() for options in OPTIONS.values() for flag in options)
+
+
 def test_help_imports_nothing_heavy():
     command = [sys.executable, "-X", "importtime", "-m", "faultlab", "--help"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)

@@ -28,7 +28,7 @@ from faultlab.cli import (
     system,
     teaching,
 )
-from faultlab.cli.parsing import Command, Commands
+from faultlab.cli.parsing import Command, Commands, with_groups
 from faultlab.errors import FaultlabError
 from faultlab.version import __version__
 
@@ -56,7 +56,8 @@ app = typer.Typer(
 )
 for _user, _commands in USERS.items():
     for _command in _commands:
-        app.command(_command.__name__.rstrip("_"), cls=Command, rich_help_panel=_user)(_command)
+        _name = _command.__name__.rstrip("_")
+        app.command(_name, cls=Command, rich_help_panel=_user)(with_groups(_command))
 
 
 def _print_version(wanted: bool) -> None:

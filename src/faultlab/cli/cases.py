@@ -21,14 +21,13 @@ def cases(
         bool, Option("--one-per-class", help="Keep one of the cases that take the same branches.")
     ] = False,
     corpus: o.Corpus = None,
-    out: Annotated[Path | None, o.shared("--out", "It is the cases, as JSON Lines.")] = None,
+    out: Annotated[Path | None, o.shared("--out", "It holds the cases, as JSON Lines.")] = None,
     pytest: Annotated[
         Path | None,
         Option("--pytest", metavar="FILE", help="Write them as tests with expected values."),
     ] = None,
-    html: o.Html = None,
-    verbose: o.Verbose = False,
-    json: o.Json = False,
+    *,
+    outputs: o.Report,
 ) -> None:
     """Build a test set, and report its branch coverage.
 
@@ -44,9 +43,7 @@ def cases(
     from faultlab.files import write_text
     from faultlab.subject import load
 
-    output = Output(
-        json, html, verbose=verbose, also=[out, pytest], keep=[method, method.rpartition(":")[0]]
-    )
+    output = Output(**outputs, also=[out, pytest], keep=[method, method.rpartition(":")[0]])
     if pytest:
         require_replaceable(pytest)
     loaded = load(subject, corpus=corpus)
@@ -56,7 +53,7 @@ def cases(
     if pytest:
         write_text(pytest, pytest_file(built, loaded, pytest))
     document = cases_document(built, [path for path in (out, pytest) if path], asked=cases)
-    if json or out or pytest or html:
+    if output.json or output.html or out or pytest:
         output.deliver(built, document)
     else:
         print(json_lines(built), end="", flush=True)

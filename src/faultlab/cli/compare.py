@@ -65,17 +65,9 @@ def compare(
     replicates: o.Replicates = 20,
     seed: o.Seed = 0,
     corpus: o.Corpus = None,
-    jobs: o.Jobs = None,
-    scheduler: o.Scheduler = None,
-    out: o.Out = None,
-    overwrite: o.Overwrite = False,
-    html: o.Html = None,
-    csv: o.Csv = None,
-    latex: o.Latex = None,
-    pdf: o.Pdf = None,
-    svg: o.Svg = None,
-    verbose: o.Verbose = False,
-    json: o.Json = False,
+    *,
+    running: o.Running,
+    outputs: o.WithPlots,
 ) -> None:
     """Test which method finds faults sooner.
 
@@ -90,10 +82,8 @@ def compare(
     from faultlab.experiments.compare.work import compare
 
     read = [path for text in methods or () for path in (text, text.partition("=")[2])]
-    output = Output(
-        json, html, csv, verbose=verbose, latex=latex, pdf=pdf, svg=svg, keep=[out, *read]
-    )
-    with progress_bar("replicates", out) as progress:
+    output = Output(**outputs, keep=[running["out"], *read])
+    with progress_bar("replicates", running["out"]) as progress:
         result = compare(
             subjects,
             methods=methods,
@@ -104,10 +94,7 @@ def compare(
             replicates=replicates,
             seed=seed,
             corpus=corpus,
-            jobs=jobs,
-            scheduler=scheduler,
-            out=out,
-            overwrite=overwrite,
+            **running,
             progress=progress,
         )
     output.deliver(result, compare_document(result))

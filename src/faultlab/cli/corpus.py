@@ -13,7 +13,9 @@ def list_(
     subject: Annotated[
         str | None, Argument(metavar="[SUBJECT]", help="List this subject's faults.")
     ] = None,
-    cases: Annotated[int | None, o.shared("--cases", "Measure the rates anew on them.")] = None,
+    cases: Annotated[
+        int | None, o.shared("--cases", "With it, the rates are measured anew.")
+    ] = None,
     profile: Annotated[
         str,
         o.shared("--method", "Here, a usage profile, or a TOML file of weights.", also="--profile"),
@@ -22,16 +24,14 @@ def list_(
     save: Annotated[bool, Option("--save", help="Keep the rates in the corpus.")] = False,
     corpus: o.Corpus = None,
     jobs: o.Jobs = None,
-    html: o.Html = None,
-    csv: o.Csv = None,
-    verbose: o.Verbose = False,
-    json: o.Json = False,
+    *,
+    outputs: o.WithData,
 ) -> None:
     """List the subjects, or one subject's faults."""
     from faultlab.curation.catalogue import catalogue, subject_entries
     from faultlab.curation.page import catalogue_document, subjects_document
 
-    output = Output(json, html, csv, verbose=verbose)
+    output = Output(**outputs)
     if subject is not None:
         result = catalogue(
             subject,
@@ -55,15 +55,14 @@ def list_(
 def show(
     fault: Annotated[str, Argument(metavar="FAULT", help="A fault id, such as tax/3.")],
     corpus: o.Corpus = None,
-    html: o.Html = None,
-    verbose: o.Verbose = False,
-    json: o.Json = False,
+    *,
+    outputs: o.Report,
 ) -> None:
     """Show a fault: patch, sources, witness and outcomes."""
     from faultlab.curation.catalogue import show
     from faultlab.curation.page import fault_document
 
-    output = Output(json, html, verbose=verbose)
+    output = Output(**outputs)
     found, outcomes = show(fault, corpus=corpus)
     keys = ("id", "title", "origin", "category", "sources", "description", "diff", "witness")
     result = {key: getattr(found, key) for key in keys} | {
@@ -82,9 +81,8 @@ def check(
     seed: o.Seed = 0,
     corpus: o.Corpus = None,
     jobs: o.Jobs = None,
-    html: o.Html = None,
-    verbose: o.Verbose = False,
-    json: o.Json = False,
+    *,
+    outputs: o.Report,
 ) -> None:
     """Verify a corpus: oracles, patches and witnesses.
 
@@ -95,7 +93,7 @@ def check(
     from faultlab.curation.check import check
     from faultlab.curation.page import check_document
 
-    output = Output(json, html, verbose=verbose)
+    output = Output(**outputs)
     with progress_bar("checks") as progress:
         result = check(
             subjects or (), cases=cases, seed=seed, corpus=corpus, jobs=jobs, progress=progress

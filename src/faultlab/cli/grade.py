@@ -97,10 +97,8 @@ def grade(
         Option("--gradescope", metavar="FILE", help="Write results.json for one submission."),
     ] = None,
     visibility: g.Visibility = "visible",
-    html: o.Html = None,
-    csv: o.Csv = None,
-    verbose: o.Verbose = False,
-    json: o.Json = False,
+    *,
+    outputs: o.WithData,
 ) -> None:
     """Grade students' tests, or their debugging logs.
 
@@ -122,7 +120,7 @@ def grade(
                 "--gradescope is for one submission; for a class use --feedback DIR"
             )
         require_one_of(VISIBILITIES, visibility=visibility)
-        output = Output(json, html, csv, verbose=verbose, also=[gradescope, gradebook], keep=inputs)
+        output = Output(**outputs, also=[gradescope, gradebook], keep=inputs)
         if feedback:
             _require_usable(feedback, submissions)
         class_list = read_roster(roster) if roster and gradebook else None

@@ -2,8 +2,6 @@
 
 from typing import Annotated
 
-from typer import Option
-
 from faultlab.cli import options as o
 from faultlab.cli.output import Output, progress_bar
 from faultlab.errors import FaultlabError
@@ -16,39 +14,31 @@ def graph(
     profile: o.Profile = "usage",
     unknown: Annotated[
         str | None,
-        Option(
-            metavar="IDS",
-            help="Leave these faults in every variant, and judge against the best known one.",
+        o.option(
+            "IDS",
+            "Leave these faults in every variant, and judge against the best known one.",
         ),
     ] = None,
     levels: Annotated[
         str | None,
-        Option(metavar="N,N", help="A partial graph: the variants after this many repairs."),
+        o.option("N,N", "A partial graph: the variants after this many repairs."),
     ] = None,
     path: Annotated[
-        list[str] | None, Option(metavar="IDS", help="An order of repairs to follow. Repeatable.")
+        list[str] | None, o.option("IDS", "An order of repairs to follow. Repeatable.")
     ] = None,
     vote: Annotated[
         list[str] | None,
-        Option(metavar="IDS", help="The faults of one version in an N-version vote. Repeatable."),
+        o.option("IDS", "The faults of one version in an N-version vote. Repeatable."),
     ] = None,
     fail_set: Annotated[
         list[str] | None,
-        Option(metavar="IDS", help="List the cases on which this variant fails. Repeatable."),
+        o.option("IDS", "List the cases on which this variant fails. Repeatable."),
     ] = None,
     seed: o.Seed = 0,
     corpus: o.Corpus = None,
-    jobs: o.Jobs = None,
-    scheduler: o.Scheduler = None,
-    out: o.Out = None,
-    overwrite: o.Overwrite = False,
-    html: o.Html = None,
-    csv: o.Csv = None,
-    latex: o.Latex = None,
-    pdf: o.Pdf = None,
-    svg: o.Svg = None,
-    verbose: o.Verbose = False,
-    json: o.Json = False,
+    *,
+    running: o.Running,
+    outputs: o.WithPlots,
 ) -> None:
     """Measure every partly repaired variant: the debugging graph.
 
@@ -58,8 +48,8 @@ def graph(
     from faultlab.experiments.graph.page import graph_document
     from faultlab.experiments.graph.work import graph
 
-    output = Output(json, html, csv, verbose=verbose, latex=latex, pdf=pdf, svg=svg, keep=[out])
-    with progress_bar("blocks of cases", out) as progress:
+    output = Output(**outputs, keep=[running["out"]])
+    with progress_bar("blocks of cases", running["out"]) as progress:
         result = graph(
             subject,
             faults=faults,
@@ -72,10 +62,7 @@ def graph(
             votes=vote or (),
             fail_sets=fail_set or (),
             corpus=corpus,
-            jobs=jobs,
-            scheduler=scheduler,
-            out=out,
-            overwrite=overwrite,
+            **running,
             progress=progress,
         )
     output.deliver(result, graph_document(result, own_corpus=corpus is not None))

@@ -29,10 +29,8 @@ def harvest(
     overwrite: Annotated[
         bool, o.shared("--overwrite", "Replace edits to harvested files.")
     ] = False,
-    html: o.Html = None,
-    csv: o.Csv = None,
-    verbose: o.Verbose = False,
-    json: o.Json = False,
+    *,
+    outputs: o.WithData,
 ) -> None:
     """Turn a library's git history into faults to switch on.
 
@@ -43,7 +41,7 @@ def harvest(
     from faultlab.curation.harvest.page import harvest_document
     from faultlab.curation.harvest.work import harvest
 
-    output = Output(json, html, csv, verbose=verbose)
+    output = Output(**outputs)
     with progress_bar("candidates", into) as progress:
         found = harvest(
             repository,

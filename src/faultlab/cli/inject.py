@@ -23,10 +23,8 @@ def inject(
     profile: o.Profile = "usage",
     corpus: o.Corpus = None,
     jobs: o.Jobs = None,
-    html: o.Html = None,
-    csv: o.Csv = None,
-    verbose: o.Verbose = False,
-    json: o.Json = False,
+    *,
+    outputs: o.WithData,
 ) -> None:
     """Make new, proven faults for a subject.
 
@@ -36,7 +34,7 @@ def inject(
     from faultlab.curation.inject.page import injection_document
     from faultlab.curation.inject.work import inject
 
-    output = Output(json, html, csv, verbose=verbose)
+    output = Output(**outputs)
     with progress_bar("steps of the search" if hard else "faults") as progress:
         result = inject(
             subject,

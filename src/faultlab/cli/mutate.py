@@ -35,21 +35,13 @@ def mutate(
     ] = False,
     seed: o.Seed = 0,
     corpus: o.Corpus = None,
-    jobs: o.Jobs = None,
-    scheduler: o.Scheduler = None,
-    out: o.Out = None,
-    overwrite: o.Overwrite = False,
-    html: o.Html = None,
-    csv: o.Csv = None,
-    latex: o.Latex = None,
-    pdf: o.Pdf = None,
-    svg: o.Svg = None,
     stryker: Annotated[
         Path | None,
         Option("--stryker", metavar="FILE", help="Write a Stryker mutation-testing report."),
     ] = None,
-    verbose: o.Verbose = False,
-    json: o.Json = False,
+    *,
+    running: o.Running,
+    outputs: o.WithPlots,
 ) -> None:
     """Run the same tests on mutmut's mutants and on real faults.
 
@@ -63,18 +55,8 @@ def mutate(
     from faultlab.files import write_text
     from faultlab.plain import to_json
 
-    output = Output(
-        json,
-        html,
-        csv,
-        verbose=verbose,
-        latex=latex,
-        pdf=pdf,
-        svg=svg,
-        also=[stryker],
-        keep=[out, tests, method],
-    )
-    with progress_bar("batches", out) as progress:
+    output = Output(**outputs, also=[stryker], keep=[running["out"], tests, method])
+    with progress_bar("batches", running["out"]) as progress:
         study = mutate(
             subject,
             tests,
@@ -86,10 +68,7 @@ def mutate(
             first=first,
             seed=seed,
             corpus=corpus,
-            jobs=jobs,
-            scheduler=scheduler,
-            out=out,
-            overwrite=overwrite,
+            **running,
             progress=progress,
             notify=lambda text: print(text, file=sys.stderr),
         )

@@ -1,10 +1,11 @@
 """The options that mean the same in every command.
 
-A command with something of its own to say of one builds it with `shared`.
+A command with something of its own to say of one builds it with `shared`. Options that always come
+together are a TypedDict, whose docstring heads them in `--help`.
 """
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypedDict
 
 from typer import Argument, Option
 
@@ -27,6 +28,11 @@ def shared(flag: str, more: str = "", *, also: str = "") -> Any:
     return Option(*also.split(), flag, metavar=metavar, help=f"{meaning} {more}".rstrip())
 
 
+def option(metavar: str, text: str) -> Any:
+    """An option that is named after its parameter."""
+    return Option(metavar=metavar, help=text)
+
+
 SubjectName = Annotated[
     str, Argument(metavar="SUBJECT", help="A subject; see: faultlab list", show_default=False)
 ]
@@ -44,9 +50,6 @@ Seed = Annotated[int, shared("--seed")]
 Jobs = Annotated[
     int | None, Option("--jobs", metavar="N", help="Worker processes. [default: all cores]")
 ]
-Scheduler = Annotated[
-    str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
-]
 Corpus = Annotated[
     Path | None, Option("--corpus", metavar="DIR", help="Your own corpus, not the built-in one.")
 ]
@@ -55,68 +58,76 @@ Into = Annotated[
 ]
 Out = Annotated[Path | None, shared("--out", "The same command resumes it.")]
 Overwrite = Annotated[bool, shared("--overwrite", "Replace the file that --out names.")]
-Replicate = Annotated[int | None, shared("--replicate", "[default: the first]")]
-Kind = Annotated[
-    str | None,
-    Option(
-        "--kind",
-        metavar="KIND",
-        help="What a file holds: intervals, times, counts, cumulative-counts.",
-    ),
-]
-Column = Annotated[
-    str | None,
-    Option("--column", metavar="NAME", help="The column to read: a header, or a number from 1."),
-]
-Sheet = Annotated[str | None, Option("--sheet", metavar="NAME", help="The sheet of a workbook.")]
-DecimalMark = Annotated[
-    str | None,
-    Option("--decimal", metavar="MARK", help="The file's decimal mark: point or comma."),
-]
-TimeColumn = Annotated[
-    str | None,
-    Option("--time-column", metavar="NAME", help="The column that times the periods of counts."),
-]
-Periods = Annotated[
-    str | None,
-    Option("--periods", metavar="WHAT", help="What that column holds: lengths or ends."),
-]
-Where = Annotated[
-    list[str] | None,
-    Option(
-        "--where",
-        metavar="CONDITION",
-        help="Only these rows: Type=Bug,Defect or Created>=2025-03-01; also != and <. Repeatable.",
-    ),
-]
-Unit = Annotated[
-    str | None,
-    Option(
-        "--unit",
-        metavar="UNIT",
-        help="Of times and rates: hours, days, ... [default: the file's; for dates, days]",
-    ),
-]
-Start = Annotated[
-    str | None,
-    Option("--start", metavar="DATE", help="When testing began. [default: the first failure]"),
-]
-Group = Annotated[
-    str | None,
-    Option("--group", metavar="PERIOD", help="Count dated failures by day, week or month."),
-]
-DateOrder = Annotated[
-    str | None,
-    Option(
-        "--date-order", metavar="ORDER", help="Of 03/04/25: day-first, month-first or year-first."
-    ),
-]
-Html = Annotated[
-    Path | None, Option("--html", metavar="FILE", help="Write the report as one offline page.")
-]
-Csv = Annotated[Path | None, Option("--csv", metavar="FILE", help="Write the data as CSV.")]
-Latex = Annotated[Path | None, Option("--latex", metavar="FILE", help="Write the tables as LaTeX.")]
-Pdf = Annotated[Path | None, Option("--pdf", metavar="DIR", help="Write each plot here as PDF.")]
-Svg = Annotated[Path | None, Option("--svg", metavar="DIR", help="Write each plot here as SVG.")]
-Verbose = Annotated[bool, Option("--verbose", "-v", help="Print the whole report, not one screen.")]
+Sheet = Annotated[str | None, option("NAME", "The sheet of a workbook.")]
+DecimalMark = Annotated[str | None, option("MARK", "The file's decimal mark: point or comma.")]
 Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else.")]
+
+
+class Running(TypedDict):
+    """Running and resuming"""
+
+    jobs: Jobs
+    scheduler: Annotated[str | None, option("ADDRESS", "Run on this Dask scheduler.")]
+    out: Out
+    overwrite: Overwrite
+
+
+class Reading(TypedDict):
+    """Reading the failures"""
+
+    replicate: Annotated[int | None, shared("--replicate", "[default: the first]")]
+    kind: Annotated[
+        str | None,
+        option("KIND", "What a file holds: intervals, times, counts, cumulative-counts."),
+    ]
+    column: Annotated[
+        str | None, option("NAME", "The column to read: a header, or a number from 1.")
+    ]
+    sheet: Sheet
+    decimal: DecimalMark
+    time_column: Annotated[
+        str | None, option("NAME", "The column that times the periods of counts.")
+    ]
+    periods: Annotated[str | None, option("WHAT", "What that column holds: lengths or ends.")]
+    where: Annotated[
+        list[str] | None,
+        option(
+            "CONDITION",
+            "Only these rows: Type=Bug,Defect or Created>=2025-03-01; also != and <. Repeatable.",
+        ),
+    ]
+    unit: Annotated[
+        str | None,
+        option(
+            "UNIT", "Of times and rates: hours, days, ... [default: the file's; for dates, days]"
+        ),
+    ]
+    start: Annotated[str | None, option("DATE", "When testing began. [default: the first failure]")]
+    group: Annotated[str | None, option("PERIOD", "Count dated failures by day, week or month.")]
+    date_order: Annotated[
+        str | None, option("ORDER", "Of 03/04/25: day-first, month-first or year-first.")
+    ]
+
+
+class Report(TypedDict):
+    """Output"""
+
+    verbose: Annotated[
+        bool, Option("--verbose", "-v", help="Print the whole report, not one screen.")
+    ]
+    json: Json
+    html: Annotated[Path | None, option("FILE", "Write the report as one offline page.")]
+
+
+class WithData(Report):
+    """Output"""
+
+    csv: Annotated[Path | None, option("FILE", "Write the data as CSV.")]
+
+
+class WithPlots(WithData):
+    """Output"""
+
+    latex: Annotated[Path | None, option("FILE", "Write the tables as LaTeX.")]
+    pdf: Annotated[Path | None, option("DIR", "Write each plot here as PDF.")]
+    svg: Annotated[Path | None, option("DIR", "Write each plot here as SVG.")]

@@ -21,10 +21,10 @@ class Output:
     def __init__(
         self,
         json: bool,
-        html: Path | None = None,
-        csv: Path | None = None,
         *,
         verbose: bool = False,
+        html: Path | None = None,
+        csv: Path | None = None,
         latex: Path | None = None,
         pdf: Path | None = None,
         svg: Path | None = None,

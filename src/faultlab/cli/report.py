@@ -4,7 +4,7 @@ from dataclasses import replace
 from pkgutil import resolve_name
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
 from faultlab.cli import options as o
 from faultlab.cli.output import Output
@@ -20,19 +20,17 @@ def report(
     ],
     convention: Annotated[
         str | None,
-        Option(
-            "--convention",
-            metavar="NAME",
-            help="Stages count repair steps (dunham) or faults repaired (nagel)."
+        o.option(
+            "NAME",
+            "Stages count repair steps (dunham) or faults repaired (nagel)."
             " [default: a data set's own, or dunham]",
         ),
     ] = None,
     precision: Annotated[
         float | None,
-        Option(
-            "--precision",
-            metavar="SHARE",
-            help="Plan replicates for this relative error. [default: 0.25]",
+        o.option(
+            "SHARE",
+            "Plan replicates for this relative error. [default: 0.25]",
         ),
     ] = None,
     end: Annotated[
@@ -41,40 +39,31 @@ def report(
     ] = None,
     seeded: Annotated[
         str | None,
-        Option(
-            "--seeded", metavar="IDS", help="The faults put in on purpose, to estimate the rest."
-        ),
+        o.option("IDS", "The faults put in on purpose, to estimate the rest."),
     ] = None,
     factors: Annotated[
         str | None,
-        Option("--factors", metavar="NAMES", help="Columns for an analysis of variance."),
+        o.option("NAMES", "Columns for an analysis of variance."),
     ] = None,
     response: Annotated[
         str | None,
-        Option(
-            "--response",
-            metavar="NAME",
-            help="The column that the factors or covariates explain."
+        o.option(
+            "NAME",
+            "The column that the factors or covariates explain."
             " [default: each person's percent found]",
         ),
     ] = None,
     covariates: Annotated[
         str | None,
-        Option(
-            "--covariates",
-            metavar="NAMES",
-            help="Columns of numbers, or all, for correlation and stepwise regression.",
+        o.option(
+            "NAMES",
+            "Columns of numbers, or all, for correlation and stepwise regression.",
         ),
     ] = None,
     sheet: o.Sheet = None,
     decimal: o.DecimalMark = None,
-    html: o.Html = None,
-    csv: o.Csv = None,
-    latex: o.Latex = None,
-    pdf: o.Pdf = None,
-    svg: o.Svg = None,
-    verbose: o.Verbose = False,
-    json: o.Json = False,
+    *,
+    outputs: o.WithPlots,
 ) -> None:
     """Analyse a stored run, a table or a published data set.
 
@@ -83,7 +72,7 @@ def report(
     """
     from faultlab.sources.report import analyse
 
-    output = Output(json, html, csv, verbose=verbose, latex=latex, pdf=pdf, svg=svg, keep=[source])
+    output = Output(**outputs, keep=[source])
     result = analyse(
         source,
         convention=convention,

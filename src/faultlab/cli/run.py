@@ -17,17 +17,9 @@ def run(
     isolated: Annotated[bool, Option("--isolated", help="Time each fault alone.")] = False,
     seed: o.Seed = 0,
     corpus: o.Corpus = None,
-    jobs: o.Jobs = None,
-    scheduler: o.Scheduler = None,
-    out: o.Out = None,
-    overwrite: o.Overwrite = False,
-    html: o.Html = None,
-    csv: o.Csv = None,
-    latex: o.Latex = None,
-    pdf: o.Pdf = None,
-    svg: o.Svg = None,
-    verbose: o.Verbose = False,
-    json: o.Json = False,
+    *,
+    running: o.Running,
+    outputs: o.WithPlots,
 ) -> None:
     """Debug a subject many times over, and time each discovery.
 
@@ -37,10 +29,8 @@ def run(
     from faultlab.experiments.debugging.page import run_document
     from faultlab.experiments.debugging.work import run
 
-    output = Output(
-        json, html, csv, verbose=verbose, latex=latex, pdf=pdf, svg=svg, keep=[out, method]
-    )
-    with progress_bar("replicates", out) as progress:
+    output = Output(**outputs, keep=[running["out"], method])
+    with progress_bar("replicates", running["out"]) as progress:
         result = run(
             subject,
             faults=faults,
@@ -50,10 +40,7 @@ def run(
             seed=seed,
             isolated=isolated,
             corpus=corpus,
-            jobs=jobs,
-            scheduler=scheduler,
-            out=out,
-            overwrite=overwrite,
+            **running,
             progress=progress,
         )
     output.deliver(result, run_document(result))
@@ -71,9 +58,8 @@ def replay(
     method: Annotated[str | None, o.shared("--method")] = None,
     seed: Annotated[int | None, o.shared("--seed", "For a subject only.")] = None,
     corpus: o.Corpus = None,
-    html: o.Html = None,
-    verbose: o.Verbose = False,
-    json: o.Json = False,
+    *,
+    outputs: o.Report,
 ) -> None:
     """Rerun a recorded case and show both outcomes.
 
@@ -83,7 +69,7 @@ def replay(
     from faultlab.experiments.debugging.page import replay_document
     from faultlab.experiments.debugging.replay import replay
 
-    output = Output(json, html, verbose=verbose, keep=[source, method])
+    output = Output(**outputs, keep=[source, method])
     result = replay(
         source,
         replicate=replicate,

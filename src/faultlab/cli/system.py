@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from faultlab.cli import options as o
 from faultlab.cli.output import Output
@@ -13,15 +13,10 @@ def system(
     file: Annotated[Path, Argument(metavar="FILE", help="The system, in TOML.")],
     hours: Annotated[
         float | None,
-        Option(metavar="TIME", help="Give reliability over this time. [default: the file's, or 1]"),
+        o.option("TIME", "Give reliability over this time. [default: the file's, or 1]"),
     ] = None,
-    html: o.Html = None,
-    csv: o.Csv = None,
-    latex: o.Latex = None,
-    pdf: o.Pdf = None,
-    svg: o.Svg = None,
-    verbose: o.Verbose = False,
-    json: o.Json = False,
+    *,
+    outputs: o.WithPlots,
 ) -> None:
     """Combine hardware and software failure rates into a system's.
 
@@ -31,6 +26,6 @@ def system(
     from faultlab.reliability.system.page import system_document
     from faultlab.sources.system import system
 
-    output = Output(json, html, csv, verbose=verbose, latex=latex, pdf=pdf, svg=svg, keep=[file])
+    output = Output(**outputs, keep=[file])
     result = system(file, hours=hours)
     output.deliver(result, system_document(result))
