@@ -15,6 +15,25 @@ def test_whole_words_show_another_code_page():
     assert files.decode(text.encode("cp1251")) == text
 
 
+@pytest.mark.parametrize(
+    ("encoding", "header"),
+    [
+        ("cp1251", "Время"),
+        ("cp1251", "Неделя,Отказы"),
+        ("cp1253", "Χρόνος,Βλάβες"),
+        ("cp932", "エラー"),
+        ("cp932", "日付,不具合"),
+        ("cp949", "시간,오류"),
+        ("gb18030", "时间,故障数"),
+        ("cp1252", "Größe,défaillances"),
+        ("cp1252", "“A”B,Zoë °°°° ————"),
+    ],
+)
+def test_a_header_is_enough_to_show_the_code_page_of_a_table(encoding, header):
+    text = header + "".join(f"\n{week},{week * 7 % 11}" for week in range(50))
+    assert files.decode(text.encode(encoding)) == text
+
+
 def test_a_file_past_the_limit_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(files, "MAX_BYTES", 3)
     (tmp_path / "big").write_text("1234")

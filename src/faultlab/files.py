@@ -7,6 +7,7 @@ import re
 import shutil
 import tempfile
 from collections.abc import Mapping
+from itertools import islice
 from pathlib import Path
 
 from faultlab.errors import FaultlabError
@@ -24,6 +25,10 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp932", "cp949", "gb18030")
+# The second byte of a Japanese character may be ASCII.
+_FOREIGN_RUN = re.compile(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][@-~\x80-\xfc]){2}")
+_WESTERN_MARKS = bytes(range(128)) + b"\x80\x84\x85\x91\x92\x93\x94\x95\x96\x97\xa0\xab\xb0\xbb"
+_WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][@-~\x80-\xff]*")
 
 
 def decode(data: bytes) -> str:
@@ -58,12 +63,13 @@ codecs.register_error("faultlab-western", _as_western)
 
 def _code_page(data: bytes) -> str:
     """Scattered accents cannot tell code pages apart, and count as Western; whole words can."""
-    if not re.search(rb"[\x80-\xff]{4}", data):
+    if not any(run[0].translate(None, _WESTERN_MARKS) for run in _FOREIGN_RUN.finditer(data)):
         return "cp1252"
-    from charset_normalizer import from_bytes
+    from chardet import detect
 
-    best = from_bytes(data, cp_isolation=list(_CODE_PAGES)).best()
-    return best.encoding if best else "cp1252"
+    # A table is mostly digits, which would drown its few words.
+    words = dict.fromkeys(word[0] for word in islice(_WORD.finditer(data), 10_000))
+    return detect(b" ".join(words), include_encodings=_CODE_PAGES)["encoding"] or "cp1252"
 
 
 def read_text(path: StrPath) -> str:

@@ -45,6 +45,10 @@ def test_entries_are_replicates_in_natural_order_and_each_keeps_its_own(compare,
     assert result["settings"]["replicates_by_method"] == [3, 4]
 
 
+def test_a_mistyped_folder_is_not_taken_for_a_methods_name(compare):
+    assert compare("tool=runs/fuzer").refused("there is no folder runs/fuzer;")
+
+
 def test_methods_with_different_numbers_of_replicates_get_the_exact_test(compare, write):
     write({f"a/{n}.jsonl": late(n) for n in (1, 2, 3)})
     write({f"b/{n}.jsonl": late(n) for n in range(4, 10)})

@@ -33,6 +33,7 @@ Decoders = Decoder | Iterable[str] | Mapping[str, Decoder]
 _Given = TypeVar("_Given")
 
 _NAMED = re.compile(r"([^=]+)=(.+)", re.DOTALL)
+_FOLDER = re.compile(r".*[/\\][^/\\.:]*")
 
 
 class Asked(NamedTuple):
@@ -135,6 +136,8 @@ class Field:
         return supported or [BUILT_IN_METHODS[0]]
 
     def _drawn(self, name: str | None, given: MethodName) -> Entrant:
+        if isinstance(given, str) and _FOLDER.fullmatch(given) and not _exists(given):
+            raise FaultlabError(f"there is no folder {given}; name the one with your tool's runs")
         methods = {subject.name: find_method(subject, given) for subject in self.subjects}
         last = methods[self.subjects[-1].name]
         self._copies[last.name] += 1

@@ -1,5 +1,6 @@
 """The forecasts in the report on growth models."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -9,24 +10,25 @@ from faultlab.reliability.growth.statistics.targets import Target
 from faultlab.reliability.growth.wording import fixed, interval_of, level_of
 from faultlab.reliability.growth.work import Fit
 from faultlab.render.document import Block, Cell, Heading, Table, Text
-from faultlab.render.wording import number, percent
+from faultlab.render.wording import joined, number, percent
 
 
 def answer(result: Fit, ranked: list[ModelFit]) -> list[Block]:
     """What the best model says, a line for each question."""
     best, level = ranked[0], level_of(result)
 
-    def figure(name: str) -> str:
+    def figure(name: str, unit: str = "") -> str:
         ends = interval_of(best, name, 2)
-        return number(getattr(best, name)) + f" ({level} {ends})" * bool(ends)
+        return number(getattr(best, name)) + unit + f" ({level} {ends})" * bool(ends)
 
-    lines = [f"Best model: {best.name}. Current rate: {figure('current_rate')}."]
+    per = re.sub(r"s\b", "", f" per {result.source.unit}", count=1) if result.source.unit else ""
+    lines = [f"Best model: {best.name}.", f"Current rate: {figure('current_rate', per)}."]
     if best.faults_left is not None:
         lines.append(f"Faults left: {figure('faults_left')}.")
     lines += [*_target(best, result.source.unit), *_mission(best, level)] or _outlook(result, best)
     blocks: list[Block] = [Text("\n".join(lines))]
     if spent := [model.name for model in ranked if model.faults_left == 0]:
-        text = f"No fault left ({', '.join(spent)}) is no proof of it; go by the interval."
+        text = f"0 faults left, as {joined(spent)} would have it, is an estimate and no proof."
         blocks.append(Text(text, "warning"))
     return blocks
 

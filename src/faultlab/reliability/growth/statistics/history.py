@@ -35,9 +35,9 @@ class History:
         return cls(checked, _checked_end(end, checked[-1], "the last failure"))
 
     @classmethod
-    def from_intervals(cls, intervals: ArrayLike, *, end: float | None = None) -> Self:
+    def from_intervals(cls, intervals: ArrayLike) -> Self:
         """From the times between failures."""
-        return cls.from_times(np.cumsum(_non_negative("intervals", intervals)), end=end)
+        return cls.from_times(np.cumsum(_non_negative("intervals", intervals)))
 
     @classmethod
     def from_counts(
