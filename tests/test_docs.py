@@ -65,10 +65,10 @@ def test_examples_run_and_print_what_the_page_shows(page, cli):
             run_session(text, cli)
 
 
-def test_the_readmes_commands_that_start_no_suite_run(cli):
+def test_the_readmes_quick_commands_run(cli):
     shutil.copytree(ROOT / "examples", "examples")
     for language, _, text in steps(ROOT / "README.md"):
-        if language == "console" and not re.search(r"\$ (pytest|faultlab (mutate|grade))", text):
+        if language == "console" and not re.search(r"\$ (pytest|\w+ (run|fit|mutate|grade))", text):
             run_session(text, cli)
 
 

@@ -6,6 +6,7 @@ import sys
 
 import pytest
 from packages import BASKET, DISCOUNT, EMPTY, GENERATOR, add_fault, shop, tidy
+from sweeps import sweep
 
 import faultlab
 from faultlab.files import write_tree
@@ -126,8 +127,9 @@ def fails(test):
     return False
 
 
-@pytest.mark.parametrize(("options", "suffix"), [((), ".py"), (("--black-box",), ".pyc")])
-def test_a_handout_runs_by_itself_and_holds_no_witness(cli, plain, tmp_path, options, suffix):
+@pytest.mark.parametrize("suffix", sweep([".py", ".pyc"], sample=[".pyc"]))
+def test_a_handout_runs_by_itself_and_holds_no_witness(cli, plain, tmp_path, suffix):
+    options = ["--black-box"] * (suffix == ".pyc")
     inside = {"subjects/shop/tests/test_secret.py": "", "subjects/shop.md": "# shop"}
     write_tree(plain, inside)
     files = cli("handout", "shop", "out", *options, "--corpus", plain, "--json").json["files"]

@@ -93,7 +93,8 @@ def report(
 
 def _document(result: Any, source: str) -> Document:
     from faultlab.reliability.people.page import factorial_document, people_document
-    from faultlab.reliability.people.questionnaire import RegressionAnalysis, regression_document
+    from faultlab.reliability.people.questionnaire import RegressionAnalysis
+    from faultlab.reliability.people.regression_page import regression_document
     from faultlab.reliability.people.work import FactorialAnalysis, PeopleAnalysis
     from faultlab.reliability.replicates.page import interaction_document, replicated_document
     from faultlab.reliability.replicates.work import InteractionAnalysis, ReplicatedAnalysis

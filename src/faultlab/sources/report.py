@@ -10,10 +10,12 @@ from faultlab.experiments.debugging.work import settings_of
 from faultlab.files import StrPath
 from faultlab.reliability.people import work as people
 from faultlab.reliability.people.questionnaire import of_questionnaire
+from faultlab.reliability.people.reader import HEADINGS as PEOPLES_HEADINGS
+from faultlab.reliability.people.reader import PERSON
 from faultlab.reliability.published.data_sets import DataSet, cited, data_set
 from faultlab.reliability.replicates import work as replicated
 from faultlab.reliability.replicates.history import FaultLabel, read_replicate
-from faultlab.reliability.replicates.reader import HEADINGS, PERSON, REPLICATE, replicates_from
+from faultlab.reliability.replicates.reader import HEADINGS, REPLICATE, replicates_from
 from faultlab.reliability.replicates.work import ReplicatedAnalysis
 from faultlab.reliability.source import Source, refuse
 from faultlab.runs.store import Record, is_stored_run, read_record
@@ -148,7 +150,7 @@ def _table(name: str, options: _Options) -> Any:
     factors = options.factors or ()
     covariates, responses = options.covariates or (), _listed(options.response) or ()
     named = (options.response, *responses, *factors, *covariates)
-    known = HEADINGS | {heading(text) for text in named if text}
+    known = HEADINGS | PEOPLES_HEADINGS | {heading(text) for text in named if text}
     table = read_table(name, known=known, sheet=options.sheet, decimal=options.decimal)
     remarks = table.left_out()
     if responses and covariates:

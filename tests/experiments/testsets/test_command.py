@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from sweeps import sweep
 
 import faultlab
 import faultlab.subjects
@@ -91,7 +92,7 @@ def test_missed_branches_are_named(quick, parcel):
     assert "6 if grams <= 0: the condition was never true" in " ".join(done.out.split())
 
 
-@pytest.mark.parametrize("name", ["simplex", "tax"])
+@pytest.mark.parametrize("name", sweep(["simplex", "tax"], sample=["tax"]))
 def test_written_tests_fail_on_exactly_the_cases_that_a_variant_fails(quick, failures, name):
     subject = faultlab.load(name)
     arguments = ("--method", "guided", "--cases", 24, "--pytest", "test_a.py", "--json")

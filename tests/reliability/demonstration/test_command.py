@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from scipy import stats
+from sweeps import sweep
 
 import faultlab
 
@@ -61,8 +62,9 @@ def test_early_failures_count_for_less_once_they_are_repaired(cli):
     assert Path("a.csv").read_text().startswith("plan,rate,acceptance,expected_duration")
 
 
-@pytest.mark.parametrize(("rates", "wrong"), [((0.1, 0.3), "reject"), ((0.03, 0.1), "accept")])
-def test_stated_risks_hold_on_a_variant_of_known_rate(parcel, rates, wrong):
+@pytest.mark.parametrize("wrong", sweep(["reject", "accept"], sample=["reject"]))
+def test_stated_risks_hold_on_a_variant_of_known_rate(parcel, wrong):
+    rates = (0.1, 0.3) if wrong == "reject" else (0.03, 0.1)
     # parcel/1 fails on the express parcels, which its profile draws one time in ten.
     result = faultlab.demonstrate(
         *rates, subject="parcel", faults="1", corpus=parcel, replicates=200, seed=1, jobs=1

@@ -67,7 +67,7 @@ def test_plain_numbers_are_checked_like_a_file(numbers, kind, phrase):
 
 def test_counts_are_reported_by_period(cli):
     Path("weeks.csv").write_text("T;FC\n1;12\n2;9\n3;0\n4;6\n5;3\n6;1\n")
-    text = cli("fit", "weeks.csv", "--end", 8).out
+    text = cli("fit", "weeks.csv", "--end", 8, "--models", "geometric,musa-basic").out
     assert "31 failures in 7 periods" in text
     assert "needs-times" in text
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from growth_models import (
     MEANS,
+    MIXTURES,
     RATES,
     counted,
     interval_law,
@@ -65,8 +66,9 @@ def coverage(model, n, runs, *, grouped=False):
         a, b, *rest = true.values()
         if model in RATES:
             rate = RATES[model](100, a, b, *rest)
-        elif model == "pareto":
-            rate = (a - history.failures) * rest[0] / (b + 100)
+        elif model in MIXTURES:
+            law, shapes = MIXTURES[model](b, *rest)
+            rate = (a - history.failures) * law.pdf(100, *shapes) / law.sf(100, *shapes)
         else:
             law, scale = interval_law(model, n, a, b, *rest)
             rate = 1 / law.mean(scale=scale)
@@ -82,23 +84,27 @@ def coverage(model, n, runs, *, grouped=False):
 
 
 @pytest.mark.parametrize(
-    ("model", "grouped"),
-    [
-        ("jelinski-moranda", False),
-        ("musa-basic", True),
-        *(pytest.param(m, False, marks=pytest.mark.slow) for m in [*MODELS][1:] if m != "pareto"),
-        pytest.param("weibull", True, marks=pytest.mark.slow),
-    ],
+    "setting",
+    sweep(
+        [
+            *((m, False) for m in MODELS if m not in MIXTURES),
+            ("musa-basic", True),
+            ("weibull", True),
+        ],
+        sample=[("musa-basic", True)],
+    ),
 )
-def test_95_percent_intervals_cover_about_95_percent(model, grouped):
+def test_95_percent_intervals_cover_about_95_percent(setting):
+    model, grouped = setting
     shares = coverage(model, 100, 120, grouped=grouped)
     assert shares.min() > 0.89
     assert shares.mean() < 0.99
 
 
 @pytest.mark.slow
-def test_pareto_intervals_mostly_cover():
-    assert coverage("pareto", 1000, 12).min() >= 10 / 12
+@pytest.mark.parametrize("model", MIXTURES)
+def test_the_intervals_of_mixtures_mostly_cover(model):
+    assert coverage(model, 1000, 12).min() >= 10 / 12
 
 
 @pytest.mark.parametrize(
@@ -158,7 +164,8 @@ def test_the_ends_of_intervals_have_keys_of_their_own():
 
 
 def test_counts_are_fitted_by_the_poisson_processes_only():
-    statuses = {fit.name: fit.status for fit in assess(History.from_counts([9, 7, 4, 4, 1, 2]))}
+    fits = assess(History.from_counts([9, 7, 4, 4, 1, 2]), steps=0)
+    statuses = {fit.name: fit.status for fit in fits}
     assert statuses == {name: "ok" if name in MEANS else "needs-times" for name in MODELS}
 
 
@@ -177,14 +184,16 @@ def test_the_unit_of_time_changes_no_conclusion(unit):
         assert after.current_rate * unit == pytest.approx(before.current_rate)
 
 
-@settings(max_examples=5)
+@pytest.mark.parametrize("model", sweep(MODELS, sample=["geometric", "musa-basic", "weibull"]))
+@settings(max_examples=8)
 @given(
     st.lists(st.sampled_from([0, 0, 1, 1, 2, 7, 300, 10**6]), min_size=1, max_size=9).filter(any),
     st.sampled_from([History.from_intervals, History.from_counts]),
     st.sampled_from([None, 2, 4]),
 )
-def test_any_history_gets_finite_numbers_or_a_reason(values, build, window):
-    fits = assess(build(values), target=1e-3, resources=[Resource("a", 1, 1, 1)], window=window)
+def test_any_history_gets_finite_numbers_or_a_reason(model, values, build, window):
+    asked = {"target": 1e-3, "resources": [Resource("a", 1, 1, 1)], "window": window}
+    fits = assess(build(values), models=[model], **asked)
     for fit in fits:
         assert (fit.status == "ok") == (fit.reason is None) == (fit.rank is not None)
         for name, value in fit.parameters.items():

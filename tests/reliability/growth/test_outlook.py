@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from growth_models import MEANS, interval_law, simulate, truth
+from growth_models import MEANS, MIXTURES, interval_law, simulate, truth
 from scipy import stats
 
 from faultlab.reliability.growth.statistics.assessment import assess
@@ -16,6 +16,10 @@ def split_at_the_end(model, n, rng):
     history = simulate(model, n, rng)
     if model in MEANS:
         return history, rng.poisson(np.diff(MEANS[model](np.array([100, 150]), a, b, *rest))[0])
+    if model in MIXTURES:
+        law, shapes = MIXTURES[model](b, *rest)
+        chance = 1 - law.sf(150, *shapes) / law.sf(100, *shapes)
+        return history, rng.binomial(round(a) - history.failures, chance)
     law, scale = interval_law(
         model, np.arange(n, a if "faults" in truth(model, n) else 3 * n), a, b, *rest
     )
@@ -32,7 +36,7 @@ def band_coverage(model, runs):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("model", [model for model in MODELS if model != "pareto"])
+@pytest.mark.parametrize("model", MODELS)
 def test_the_band_holds_the_failures_to_come(model):
     assert band_coverage(model, 200) >= (0.85 if model == "littlewood-verrall" else 0.92)
 

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from faultlab.errors import FaultlabError
-from faultlab.reliability.replicates.reader import times_from
+from faultlab.reliability.people.reader import times_from
 from faultlab.tables.table import parse_table
 
 COUNTS, GAPS, TIMES = (9, 4, 6, 0, 2), (4, 9, 2, 30, 11), (4, 13, 15, 45, 56)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from faultlab.reliability import wording
-from faultlab.reliability.people.questionnaire import regression_blocks
+from faultlab.reliability.people.regression_page import regression_blocks
 from faultlab.reliability.people.statistics.skill import Index
 from faultlab.reliability.people.statistics.variance import Stratum
 from faultlab.reliability.people.work import FactorialAnalysis, PeopleAnalysis

@@ -9,6 +9,7 @@ import numpy as np
 
 from faultlab.errors import FaultlabError, nearest
 from faultlab.reliability.people.questionnaire import covariate_columns
+from faultlab.reliability.people.reader import PERSON, Times, times_from
 from faultlab.reliability.people.statistics.concordance import Concordance, concordance
 from faultlab.reliability.people.statistics.gnedenko import Gnedenko, gnedenko
 from faultlab.reliability.people.statistics.pooled import Pooled, pooled
@@ -17,11 +18,11 @@ from faultlab.reliability.people.statistics.seeding import Seeding, seeding_esti
 from faultlab.reliability.people.statistics.skill import SkillModel, fit_skill
 from faultlab.reliability.people.statistics.variance import Stratum, analyse_variance
 from faultlab.reliability.published.data_sets import DataSet
-from faultlab.reliability.replicates.reader import PERSON, Times, column_named, labels, times_from
 from faultlab.reliability.source import Source
 from faultlab.render.wording import listed
 from faultlab.statistics.equality import ChiSquare, equal_counts
 from faultlab.statistics.support import Unsupported, attempt
+from faultlab.tables.names import column_named, labels
 from faultlab.tables.table import Table
 
 _T = TypeVar("_T")

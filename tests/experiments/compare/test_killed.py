@@ -1,0 +1,83 @@
+"""A comparison of a tool's runs, ended without warning: nothing is lost or half-written."""
+
+import json
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from random import Random
+
+import psutil
+import pytest
+
+from faultlab import FaultlabError
+from faultlab.runs.store import read_record
+
+pytestmark = pytest.mark.slow
+
+KILLS = 10
+
+
+def kill_after(process, seconds, file):
+    """SIGKILL, which ends its workers too and loses no stored unit. False if it ended first."""
+    with suppress(subprocess.TimeoutExpired):
+        assert process.wait(seconds) == 0
+        return False
+    before = {}
+    with suppress(FaultlabError):
+        before = read_record(file).results
+    workers = psutil.Process(process.pid).children(recursive=True)
+    process.kill()
+    process.wait()
+    assert all(each.status() == "zombie" for each in psutil.wait_procs(workers, timeout=20)[1])
+    assert before.items() <= stored(file).items()
+    return True
+
+
+def stored(file):
+    """A kill before the first commit leaves no run, and the next command begins one."""
+    with suppress(FaultlabError):
+        return read_record(file).results
+    assert not file.exists() or not file.stat().st_size
+    return {}
+
+
+def test_a_killed_comparison_keeps_its_units_and_resumes_to_the_same_report(
+    tmp_path, parcel, write
+):
+    random = Random(0)
+    for run in range(60):
+        cases = [{"grams": random.randrange(1, 1002), "express": n == run} for n in range(1000)]
+        write({f"runs/run-{run}.jsonl": cases})
+    write(
+        {
+            "runs/test_60.py": "import parcel\ndef test_one():\n    assert parcel.price(grams=1000) == 400\n"
+        }
+    )
+    given = {path: path.read_bytes() for path in (tmp_path / "runs").iterdir()}
+
+    def start(name):
+        arguments = f"compare parcel --corpus corpus --method runs --jobs 1 --out {name}.db"
+        command = [sys.executable, "-m", "faultlab", *arguments.split(), f"--csv={name}.csv"]
+        with (tmp_path / f"{name}.json").open("w") as printed:
+            return subprocess.Popen([*command, "--json"], cwd=tmp_path, stdout=printed)
+
+    def figures(name):
+        return json.loads((tmp_path / f"{name}.json").read_text())["methods"]
+
+    began = time.monotonic()
+    assert start("whole").wait() == 0
+    seconds, whole = time.monotonic() - began, (tmp_path / "whole.csv").read_bytes()
+    sizes = []
+    for trial in range(KILLS):
+        file, sheet = tmp_path / f"{trial}.db", tmp_path / f"{trial}.csv"
+        sheet.write_bytes(b"old")
+        if kill_after(start(trial), seconds * (trial + random.random()) / KILLS, file):
+            assert sheet.read_bytes() in (b"old", whole)
+            sizes.append(len(kept := stored(file)))
+            assert start(trial).wait() == 0
+            assert kept.items() <= stored(file).items()
+        assert (sheet.read_bytes(), figures(trial)) == (whole, figures("whole"))
+    print("Units stored at each kill:", sizes)
+    assert any(0 < size < 61 for size in sizes)
+    assert {path: path.read_bytes() for path in (tmp_path / "runs").iterdir()} == given
