@@ -6,11 +6,14 @@ import shutil
 import pytest
 from promises.released import RELEASES
 
+SLOW = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("command", "answer", "detail"),
     [
-        ("run scanner --cases 5 --replicates 2", "of 29 found", "Median case:"),
+        ("run tax --cases 50 --replicates 5", "of 10 found", "Median case:"),
+        pytest.param("run satellite --cases 5", "of 38 found", "Median case:", marks=SLOW),
         ("replay interceptor --case 1 --faults 1", "The variant passes.", '"lcm"'),
         ("report nagel-e1", "Faults: 7 of 7 found", "Design states"),
         ("report bahr-itax", "differ in difficulty", "Difficulty and skill"),

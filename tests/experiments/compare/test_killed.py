@@ -49,11 +49,7 @@ def test_a_killed_comparison_keeps_its_units_and_resumes_to_the_same_report(
     for run in range(60):
         cases = [{"grams": random.randrange(1, 1002), "express": n == run} for n in range(1000)]
         write({f"runs/run-{run}.jsonl": cases})
-    write(
-        {
-            "runs/test_60.py": "import parcel\ndef test_one():\n    assert parcel.price(grams=1000) == 400\n"
-        }
-    )
+    write({"runs/test_60.py": "import parcel\ndef test_one(): assert parcel.price(1000) == 400"})
     given = {path: path.read_bytes() for path in (tmp_path / "runs").iterdir()}
 
     def start(name):
