@@ -3,7 +3,18 @@
 import sys
 from importlib import import_module
 
-NAMES = ("run", "plugin", "mutation", "graph", "compare", "fit", "grade", "inject", "harvest")
+NAMES = (
+    "run",
+    "plugin",
+    "mutation",
+    "graph",
+    "compare",
+    "folders",
+    "fit",
+    "grade",
+    "inject",
+    "harvest",
+)
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"no benchmark '{min(unknown)}'; there are {', '.join(NAMES)}")

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from scipy import special
 
 from faultlab.corpus.seeded import Selection
 from faultlab.execution.judge import Judge
@@ -14,7 +13,7 @@ from faultlab.execution.variants import InvalidCase
 from faultlab.methods import supplies, weights
 from faultlab.methods.method import Method
 from faultlab.runs.spread import spread
-from faultlab.statistics.rates import TAIL
+from faultlab.statistics.rates import clopper_pearson
 from faultlab.subject import Subject
 
 MOST_PARTITIONS, LEAST_CASES = 200, 5
@@ -112,8 +111,6 @@ def stratified(
     mean = float(rho @ each)
     variance = rho**2 / n @ (each * (1 - each) + (each - mean) ** 2 * (1 - np.array(possible)))
     size = mean * (1 - mean) / float(variance)
-    bad, good = size * failing, size * (1 - failing)
-    low = float(special.betaincinv(good, bad + 1, TAIL)) if good > 1e-9 else 0.0
-    high = float(special.betaincinv(good + 1, bad, 1 - TAIL)) if bad > 1e-9 else 1.0
+    low, high = clopper_pearson(size * (1 - failing), size * failing)
     spreads = rho * np.sqrt(each * (1 - each))
     return 1 - failing, low, high, (n.sum() * spreads / spreads.sum()).round().astype(int).tolist()

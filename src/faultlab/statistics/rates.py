@@ -25,10 +25,14 @@ def estimate_rate(failures: int, cases: int) -> Rate:
     The interval is Clopper and Pearson's. Waits for a failure have the binomial likelihood, and
     the interval is conservative for them too.
     """
-    passes = cases - failures
-    low = special.betaincinv(failures, passes + 1, TAIL) if failures else 0.0
-    high = special.betaincinv(failures + 1, passes, 1 - TAIL) if passes else 1.0
-    return Rate(failures / cases, float(low), float(high))
+    return Rate(failures / cases, *clopper_pearson(failures, cases - failures))
+
+
+def clopper_pearson(hits: float, misses: float) -> tuple[float, float]:
+    """The 95% interval of the share of hits. Effective counts need not be whole."""
+    low = special.betaincinv(hits, misses + 1, TAIL) if hits > 1e-9 else 0.0
+    high = special.betaincinv(hits + 1, misses, 1 - TAIL) if misses > 1e-9 else 1.0
+    return float(low), float(high)
 
 
 @dataclass(frozen=True)

@@ -18,14 +18,15 @@ pytestmark = pytest.mark.slow
 KILLS = 10
 
 
-def kill_after(process, seconds, file):
+def kill_at(process, file, seconds, units):
     """SIGKILL, which ends its workers too and loses no stored unit. False if it ended first."""
-    with suppress(subprocess.TimeoutExpired):
-        assert process.wait(seconds) == 0
-        return False
-    before = {}
-    with suppress(FaultlabError):
-        before = read_record(file).results
+    before, deadline = {}, time.monotonic() + seconds
+    while len(before) < units and time.monotonic() < deadline:
+        time.sleep(0.02)
+        if process.poll() is not None:
+            return False
+        with suppress(FaultlabError):
+            before = read_record(file).results
     workers = psutil.Process(process.pid).children(recursive=True)
     process.kill()
     process.wait()
@@ -46,10 +47,10 @@ def test_a_killed_comparison_keeps_its_units_and_resumes_to_the_same_report(
     tmp_path, parcel, write
 ):
     random = Random(0)
-    for run in range(60):
-        cases = [{"grams": random.randrange(1, 1002), "express": n == run} for n in range(1000)]
+    for run in range(30):
+        cases = [{"grams": random.randrange(1, 1002), "express": n == run} for n in range(500)]
         write({f"runs/run-{run}.jsonl": cases})
-    write({"runs/test_60.py": "import parcel\ndef test_one(): assert parcel.price(1000) == 400"})
+    write({"runs/test_30.py": "import parcel\ndef test_one(): assert parcel.price(1000) == 400"})
     given = {path: path.read_bytes() for path in (tmp_path / "runs").iterdir()}
 
     def start(name):
@@ -68,12 +69,14 @@ def test_a_killed_comparison_keeps_its_units_and_resumes_to_the_same_report(
     for trial in range(KILLS):
         file, sheet = tmp_path / f"{trial}.db", tmp_path / f"{trial}.csv"
         sheet.write_bytes(b"old")
-        if kill_after(start(trial), seconds * (trial + random.random()) / KILLS, file):
+        # Either by the clock, which may catch it reading, or once so many units are stored.
+        moment = (random.random() * seconds, 31) if trial % 2 else (600, random.randint(1, 25))
+        if kill_at(start(trial), file, *moment):
             assert sheet.read_bytes() in (b"old", whole)
             sizes.append(len(kept := stored(file)))
             assert start(trial).wait() == 0
             assert kept.items() <= stored(file).items()
         assert (sheet.read_bytes(), figures(trial)) == (whole, figures("whole"))
     print("Units stored at each kill:", sizes)
-    assert any(0 < size < 61 for size in sizes)
+    assert any(0 < size < 31 for size in sizes)
     assert {path: path.read_bytes() for path in (tmp_path / "runs").iterdir()} == given

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from faultlab.errors import FaultlabError, nearest
+from faultlab.reliability.source import refuse
 from faultlab.tables.dates import ORDERS
 from faultlab.tables.units import SECONDS, unit_named
 
@@ -49,10 +50,7 @@ class Options:
         self.without(what, *(name for name in vars(self) if name not in allowed))
 
     def without(self, what: str, *names: str) -> None:
-        for name in names:
-            if getattr(self, name) is not None:
-                flag = "--end as a date" if name == "end" else f"--{name.replace('_', '-')}"
-                raise FaultlabError(f"{flag} does not apply to {what}; leave it out")
+        refuse(what, **{"end as a date" if n == "end" else n: getattr(self, n) for n in names})
 
 
 def options_among(arguments: Mapping[str, Any]) -> tuple[Options, float | None]:
