@@ -4,7 +4,7 @@ import json
 import re
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from itertools import islice
@@ -21,7 +21,7 @@ from faultlab.corpus.state import may_hold_state
 from faultlab.curation.inject.bench import METHOD_CASES, Bench, Judged, Variant
 from faultlab.curation.inject.hard.watch import Watch
 from faultlab.curation.inject.mistake import Mistake
-from faultlab.curation.inject.proof import Candidate, is_unfit
+from faultlab.curation.inject.proof import is_unfit
 from faultlab.curation.inject.shrink import size
 from faultlab.methods.changes import Mutator
 from faultlab.methods.registry import find_method
@@ -74,7 +74,7 @@ def sweep(bench: Bench, job: tuple[Stream, Mistakes, int]) -> Findings:
     """Try mistakes on a stream, and give each up after so many runs in vain."""
     stream, mistakes, patience = job
     hunt = _Hunt(bench, mistakes, patience)
-    for judged in _judged(bench, stream):
+    for judged in bench.valid(drawn(bench, stream)):
         if not hunt.waiting:
             break
         hunt.offer(judged)
@@ -127,18 +127,12 @@ def _scaled(value: Any, factor: float, *, whole: bool) -> Any:
     return value
 
 
-def replicate(bench: Bench, job: tuple[Stream, Sequence[Candidate]]) -> list[bool]:
-    """Whether a stream finds each candidate, by plain runs on every case, as `compare` would."""
-    stream, candidates = job
-    cases = list(_judged(bench, stream))
-    return [any(map(bench.variant(each.changes).failure, cases)) for each in candidates]
-
-
-def _judged(bench: Bench, stream: Stream) -> Iterator[Judged]:
-    method = find_method(bench.program, stream.method)
-    return bench.valid(
-        islice(method.cases(bench.program, stream.seed, stream.replicate), METHOD_CASES)
+def drawn(bench: Bench, stream: Stream) -> list[Case]:
+    """The cases of a stream."""
+    cases = find_method(bench.program, stream.method).cases(
+        bench.program, stream.seed, stream.replicate
     )
+    return list(islice(cases, METHOD_CASES))
 
 
 @lru_cache(maxsize=4_096)

@@ -2,16 +2,20 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from itertools import combinations
 from random import Random
 from typing import TypeVar
 
+from faultlab.corpus.fault import Case
 from faultlab.curation.inject.bench import METHOD_CASES
 from faultlab.curation.inject.cases import CaseProver
-from faultlab.curation.inject.hard.hunt import Findings, Stream, replicate, screen, steer, sweep
+from faultlab.curation.inject.hard.hunt import Findings, Stream, drawn, screen, steer, sweep
+from faultlab.curation.inject.hard.verdict import found_in
 from faultlab.curation.inject.mistake import Mistake
 from faultlab.curation.inject.proof import Proof
 from faultlab.curation.inject.results import Stage
+from faultlab.execution.judge import members
 
 # So many replicates of each method select the candidates, and so many others judge them.
 SELECTING, JUDGING = 2, 5
@@ -21,13 +25,13 @@ MOST_MISTAKES, _MOST_PAIRS = 2_500, 500
 _SLICES = 8
 # Runs in vain after which a mistake without a witness is given up, on one stream.
 _PATIENCE = 80
-_STEERED_CASES = 6_000
+_STEERED_CASES, _STEERED_PATIENCE = 6_000, 300
 
 Item = TypeVar("Item")
 
 
 class HardSearch:
-    """`step` is called `steps` times on the way, if one round of judging is enough."""
+    """`step` is called `steps` times on the way."""
 
     def __init__(
         self, prover: CaseProver, methods: Sequence[str], random: Random, step: Callable[[], None]
@@ -64,16 +68,21 @@ class HardSearch:
 
     def judge(self, proofs: Sequence[Proof]) -> list[dict[str, int]]:
         """In how many replicates each method finds each fault, on seeds that selected none."""
+        candidates = tuple(proof.candidate for proof in proofs)
+        jobs = [(candidates, cases) for cases in self._judging.values()]
+        finds = [dict.fromkeys(self._methods, 0) for _ in proofs]
+        for stream, found in zip(self._judging, self._prover.each(found_in, jobs), strict=True):
+            for number in members(found):
+                finds[number][stream.method] += 1
+        return finds
+
+    @cached_property
+    def _judging(self) -> dict[Stream, list[Case]]:
+        """Drawing them takes longer than judging, so they are kept for further rounds."""
         streams = [
             Stream(m, self._judging_seed, n + 1) for n in range(JUDGING) for m in self._methods
         ]
-        candidates = [proof.candidate for proof in proofs]
-        found = self._prover.each(replicate, [(s, candidates) for s in streams], self._step)
-        finds = [dict.fromkeys(self._methods, 0) for _ in proofs]
-        for stream, verdicts in zip(streams, found, strict=True):
-            for own, verdict in zip(finds, verdicts, strict=True):
-                own[stream.method] += verdict
-        return finds
+        return dict(zip(streams, self._prover.each(drawn, streams, self._step), strict=True))
 
     def _screen(self, mistakes: Sequence[Mistake]) -> None:
         failing = screened(self._prover, mistakes, self._step)
@@ -98,7 +107,8 @@ class HardSearch:
         jobs = []
         for own in map(dict, _sliced(unfound, _SLICES)):
             near = {key: self._known.near.get(key, []) for key in own}
-            jobs.append((own, near, _STEERED_CASES, _PATIENCE, self._random.randrange(2**63)))
+            seed = self._random.randrange(2**63)
+            jobs.append((own, near, _STEERED_CASES, _STEERED_PATIENCE, seed))
         for found in self._prover.each(steer, jobs, self._step):
             self._learn(found)
 

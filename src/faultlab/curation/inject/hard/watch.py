@@ -2,6 +2,11 @@
 
 At each mistake's spot it also computes what the mistaken code would give. A variant needs to be
 run only where that differs. This steers and speeds up the search; no verdict rests on it.
+
+The engine's sharing gives the verdicts (`verdict.py`), but cannot do this job. To be exact it
+analyses every variant first, which for 200 mistakes takes seconds where this takes a tenth of one,
+and a search watches hundreds of mistakes, in dozens of sets. It runs packages and programs with
+state variant by variant. And it does not say how near a comparison came to differing.
 """
 
 import ast

@@ -11,13 +11,14 @@ from faultlab.curation.inject.operators import (
     omissions,
     placement,
     shortcuts,
+    surplus,
 )
 from faultlab.curation.inject.operators.code import Code
 
 # Where two operators make the same change, the earlier one names it.
 _OPERATORS = (
     *(omissions, placement, numbers, conditions, shortcuts, names, formulas),
-    *(idioms, approximations),
+    *(idioms, surplus, approximations),
 )
 
 

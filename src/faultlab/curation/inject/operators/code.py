@@ -1,8 +1,11 @@
 """One module as LibCST parses it, with the means to change a part and leave the rest as it is."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
+from dataclasses import replace
+from functools import cached_property
+from itertools import accumulate, takewhile
 
 import libcst as cst
 from libcst.metadata import MetadataWrapper, PositionProvider
@@ -26,6 +29,8 @@ _INERT_LINE = re.compile(
     r"|(print|warn|warnings\.warn|(self\.)?_?(log|logger|logging|LOG|LOGGER)\.\w+)\("
 )
 _QUOTED = 44
+_ARITHMETIC = (cst.BinaryOperation, cst.UnaryOperation, cst.ComparisonTarget, cst.Comparison)
+_LOOKUPS = (cst.Subscript, cst.SubscriptElement, cst.Index, cst.Attribute, cst.Call, cst.Arg)
 
 
 class Code:
@@ -122,15 +127,56 @@ class Code:
             not self.function(node)
             and "  " in self.source[self.source.rfind("\n", 0, start) + 1 : stop].lstrip()
         ):
-            # A table in columns stays in columns.
+            # A table in columns stays in columns, and a sign stays with its number.
+            if self.source[start - 1] == "-":
+                start, written = start - 1, f"-{written}"
             start = len(self.source[:start].rstrip(" "))
             written = written.rjust(stop - start) if len(written) < stop - start else f" {written}"
         if not title:
             is_word = isinstance(node, cst.Name | cst.BaseNumber) and self.function(node)
             where = f" at {self.quote(self.context(node))}" if is_word else ""
             title = f"{self.quote(new)} for {self.quote(node)}{where}"
-        spot = Spot(*self.span(node, bracketed=isinstance(node, cst.Tuple)), f"({new})")
-        return self.mistake(kind, title, node, [Splice(start, stop, written)], spot)
+        mistake = self.mistake(kind, title, node, [Splice(start, stop, written)])
+        return replace(mistake, spots=self._spots(node, f"({new})"))
+
+    def _spots(self, node: cst.CSTNode, new: str) -> tuple[Spot, ...]:
+        """A changed value is watched in its comparison, and a constant wherever it is used."""
+        if self.function(node):
+            around = list(takewhile(lambda n: isinstance(n, _ARITHMETIC), self.above(node)))
+            tests = [each for each in around if isinstance(each, cst.Comparison)]
+            return (self._spot(tests[0] if tests else node, node, new),)
+        for outer in self.above(node):
+            match outer:
+                case cst.Assign([cst.AssignTarget(cst.Name(name))], value) if name in self._uses:
+                    changed = new if value is node else f"({self.within(value, (node, new))})"
+                    return tuple(self._spot(*use, changed) for use in self._uses[name])
+        return ()
+
+    def _spot(self, whole: cst.CSTNode, part: cst.CSTNode, new: str) -> Spot:
+        instead = new if whole is part else f"({self.within(whole, (part, new))})"
+        return Spot(*self.span(whole, bracketed=isinstance(whole, cst.Tuple)), instead)
+
+    @cached_property
+    def _uses(self) -> dict[str, list[tuple[cst.CSTNode, cst.CSTNode]]]:
+        """For the constants that only functions use: each expression that does, and the name."""
+        names = defaultdict[str, list[cst.CSTNode]](list)
+        for node in self.nodes:
+            if isinstance(node, cst.Name) and node.value.isupper():
+                names[node.value].append(node)
+        return {
+            name: [(self._using(use), use) for use in uses]
+            for name, (first, *uses) in names.items()
+            if isinstance(self.parent[first], cst.AssignTarget) and all(map(self.function, uses))
+        }
+
+    def _using(self, name: cst.CSTNode) -> cst.CSTNode:
+        """The comparison, look-up or call of which a name is a part."""
+        whole = name
+        for outer in takewhile(lambda n: isinstance(n, _ARITHMETIC + _LOOKUPS), self.above(name)):
+            whole = outer if isinstance(outer, cst.BaseExpression) else whole
+            if isinstance(outer, cst.Comparison | cst.Call):
+                break
+        return whole
 
     def reduced(self, kind: str, node: cst.CSTNode, part: cst.CSTNode, title: str) -> Mistake:
         """The mistake of writing only a part of an expression."""
@@ -162,7 +208,7 @@ class Code:
     def mistake(
         self, kind: str, title: str, node: cst.CSTNode, splices: Sequence[Splice], *spots: Spot
     ) -> Mistake:
-        """Code outside functions runs before any case, so it has no spot to watch."""
+        """Code outside functions runs before any case, so it is no spot to watch."""
         place, watched = self.place(node), spots if self.function(node) else ()
         title = f"{title[0].upper()}{title[1:]} in {place}"
         return Mistake(kind, title, self.path, place, tuple(splices), watched)

@@ -6,7 +6,14 @@ from itertools import pairwise
 
 import libcst as cst
 
-from faultlab.curation.inject.kinds import CONDITION, FORMULA, GUARD, OFF_BY_ONE, VARIABLE
+from faultlab.curation.inject.kinds import (
+    CONDITION,
+    FORMULA,
+    GUARD,
+    MISPLACED,
+    OFF_BY_ONE,
+    VARIABLE,
+)
 from faultlab.curation.inject.mistake import Mistake, Splice, Spot
 from faultlab.curation.inject.operators.code import ATOM, BITS, COMPARISON, NOT, PRODUCT, SUM, Code
 from faultlab.curation.inject.operators.omissions import ends_in_jump
@@ -28,6 +35,7 @@ def mistakes(code: Code) -> Iterator[Mistake]:
             case cst.For() | cst.CompFor():
                 yield from _ends(code, node.iter)
                 yield from _position_by_value(code, node)
+                yield from _first_only(code, node)
             case cst.While(test) if code.text(test) != "True":
                 yield _keyword(code, node, "while", "if", Spot(*code.span(test), "False"))
             case cst.If(orelse=cst.If() as other) if not ends_in_jump(node.body):
@@ -80,6 +88,12 @@ def _equality(
     code: Code, node: cst.CSTNode, left: cst.CSTNode, sign: str, right: cst.CSTNode
 ) -> Iterator[Mistake]:
     """A looser test, which ordinary values pass and fail alike."""
+    if sign in ("in", "not in") and isinstance(right, cst.Tuple):
+        words = [each.value for each in right.elements]
+        if texts := [word.raw_value for word in words if isinstance(word, cst.SimpleString)]:
+            new = code.within(node, (right, f'"{" ".join(texts)}"'))
+            if len(texts) == len(words) and '"' not in "".join(texts):
+                yield code.rewritten(CONDITION, node, new, COMPARISON)
     if sign not in ("==", "!="):
         return
     value = code.text(left, ATOM)
@@ -114,6 +128,22 @@ def _ends(code: Code, items: cst.CSTNode) -> Iterator[Mistake]:
         for end, cut in (("first", "[1:]"), ("last", "[:-1]")):
             title = f"the {end} of {code.quote(items)} missed"
             yield code.rewritten(OFF_BY_ONE, items, code.text(items) + cut, title=title)
+
+
+def _first_only(code: Code, loop: cst.For | cst.CompFor) -> Iterator[Mistake]:
+    """A loop stops at the first item that needs work, as if there could be no second."""
+    node: cst.CSTNode = loop
+    while isinstance(node, cst.For | cst.If) and isinstance(node.body, cst.IndentedBlock):
+        node = node.body.body[-1]
+        if not isinstance(node, cst.If) or node.orelse or ends_in_jump(node.body):
+            return
+        if isinstance(node.body, cst.IndentedBlock):
+            last = node.body.body[-1]
+            start, stop = code.span(last)[0], code.rows(last).stop
+            margin = code.source[code.source.rfind("\n", 0, start) + 1 : start]
+            splice, title = Splice(stop, stop, f"{margin}break\n"), code.quote(node.test)
+            title = f"only the first item with {title} handled"
+            yield code.mistake(MISPLACED, title, node, [splice], code.reached(last))
 
 
 def _position_by_value(code: Code, loop: cst.For | cst.CompFor) -> Iterator[Mistake]:

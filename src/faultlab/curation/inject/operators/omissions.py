@@ -12,7 +12,7 @@ from faultlab.curation.inject.operators.code import COMPARISON, Code
 _START_VALUE = re.compile(r"""-?[\d._]+|True|False|None|\(\)|\[\]|\{\}|""|''|\w+\(\)|[A-Z_]+""")
 # Their argument can stand in for their result.
 _TIDYING = {
-    *("abs", "int", "str", "round", "remainder", "fmod"),
+    *("abs", "int", "float", "str", "round", "remainder", "fmod"),
     *("sorted", "reversed", "set", "list", "dict", "copy", "deepcopy"),
 }
 _TIDYING_METHODS = {"strip", "lstrip", "rstrip", "lower", "upper", "casefold", "copy", "replace"}
