@@ -7,17 +7,22 @@ import faultlab
 from faultlab.curation.inject.bench import Bench
 from faultlab.curation.inject.hard import hunt, search
 from faultlab.curation.inject.hard.hunt import steer
+from faultlab.curation.inject.hard.verdict import found_in
 from faultlab.curation.inject.hard.watch import Watch
 from faultlab.curation.inject.operators import mistakes_in
+from faultlab.curation.inject.proof import Candidate
 from faultlab.curation.inject.settings import InjectSettings
 
 SOURCE = """
+STEPS = (3, 5, -7, 11)
+FAR = 9_000
+
 def main(x, y):
-    total = 0
+    total = STEPS[x % 4]
     for step in (x, y):
         if step > 15:
             total += 1
-    if x - y > 9_000:
+    if x - y > FAR:
         return total * 2
     return total + max(x, y)
 """
@@ -46,6 +51,25 @@ def test_the_watch_names_every_mistake_that_fails_and_far_from_all_that_pass(tmp
         assert failing <= differing
         spared += len(mistakes) - len(differing)
     assert spared > 20 * len(mistakes) / 5
+
+
+def test_a_wrong_entry_is_watched_where_it_is_looked_up(tmp_path):
+    subject = toy(tmp_path, SOURCE, generator=USAGE)
+    bench, text = bench_of(subject), subject.source.text
+    [mistake] = [m for m in mistakes_in("toy.py", text) if "5, -7, 12)" in m.made_in(text)]
+    watch = Watch(bench.program, {0: mistake})
+    assert [x for x in range(8) if watch.run(bench.judged({"x": x, "y": 0})).differing] == [3, 7]
+
+
+def test_the_verdicts_are_those_of_plain_runs(tmp_path):
+    subject = toy(tmp_path, SOURCE, generator=USAGE)
+    bench, text = bench_of(subject), subject.source.text
+    candidates = tuple(Candidate(m, m.made_in(text)) for m in mistakes_in("toy.py", text)[::6])
+    cases = list(islice(bench.sample(), 40))
+    plain = [any(map(bench.variant(each.changes).failure, cases)) for each in candidates]
+    found = found_in(bench, (candidates, [{"x": None, "y": 0}, *(each.case for each in cases)]))
+    assert [bool(found >> n & 1) for n in range(len(candidates))] == plain
+    assert set(plain) == {True, False}
 
 
 def test_the_search_is_steered_into_a_narrow_gap(tmp_path):

@@ -63,6 +63,15 @@ def made(text):
         (kinds.CONDITION, 'return a != " " and b', "return not a.isspace() and b"),
         (kinds.CONDITION, "return 0 <= a < b", "return abs(a) < b"),
         (kinds.CONDITION, "return a == 0", "return abs(a) < 1e-9"),
+        (kinds.CONDITION, 'return a in ("x", "y")', 'return a in "x y"'),
+        (kinds.CONDITION, "return a - 1 < b", "return abs(a - 1) < b"),
+        (kinds.FORMULA, "return a - b", "return max(a - b, 0)"),
+        (kinds.FORMULA, "text = a\nreturn len(text)", "text = a\nreturn len(text.rstrip())"),
+        (
+            kinds.MISPLACED,
+            "for x in a:\n    if x:\n        g(x)",
+            "for x in a:\n    if x:\n        g(x)\n        break",
+        ),
     ],
 )
 def test_the_mistake_is_made_and_has_its_kind(kind, correct, mistaken):
@@ -72,6 +81,7 @@ def test_the_mistake_is_made_and_has_its_kind(kind, correct, mistaken):
 def test_a_wrong_entry_keeps_its_table_in_columns():
     table = "T = (\n    ( -4,   2),\n)\n"
     assert made(table)["T = (\n    ( -4,  -4),\n)\n"] == kinds.ENTRY
+    assert made(table.replace("   2", "  -9"))["T = (\n    ( -4, -10),\n)\n"] == kinds.ENTRY
 
 
 def test_a_helper_is_written_out_without_its_special_case():
