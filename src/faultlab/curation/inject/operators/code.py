@@ -130,6 +130,7 @@ class Code:
             # A table in columns stays in columns, and a sign stays with its number.
             if self.source[start - 1] == "-":
                 start, written = start - 1, f"-{written}"
+                title = title or f"{self.quote(written)} for {self.quote(self.source[start:stop])}"
             start = len(self.source[:start].rstrip(" "))
             written = written.rjust(stop - start) if len(written) < stop - start else f" {written}"
         if not title:
