@@ -41,3 +41,8 @@ def test_prose_that_begins_with_optional_stays_prose(parcel):
     rewrite(parcel, "faults/parcel/01-*", "Witness:", "Optional: the sign.\nWitness:")
     [first, _] = faultlab.load("parcel", corpus=parcel).faults
     assert "Optional: the sign." in first.description
+
+
+def test_the_hard_set_has_thirty_faults_in_five_subjects_or_more():
+    assert len(SUBJECTS) >= 5
+    assert sum(len(built_in(name).sets["hard"]) for name in SUBJECTS) >= 30
