@@ -25,12 +25,11 @@ def patch_bytes(
     witness: Mapping[str, Any] | Sequence[str],
     category: str = "",
     sources: Sequence[str] = (),
-    sets: Sequence[str] = (),
     description: str = "",
 ) -> bytes:
     """A whole patch file. The witness is a case, or the ids of tests in the subject's suite."""
     fields = [("Title", title), *(("Source", source) for source in sources), ("Origin", origin)]
-    fields += [("Category", category), ("Sets", ", ".join(sets))]
+    fields.append(("Category", category))
     header = [f"{key}: {' '.join(value.split())}" for key, value in fields if value.strip()]
     if isinstance(witness, Mapping):
         header.append(f"Witness: {json.dumps(witness)}")

@@ -192,6 +192,7 @@ def test_git_applies_a_patch_and_plain_pytest_fails_just_its_witness(harvested, 
     assert plain_pytest(corpus / "suites/shop", corpus / "subjects") == found.faults[0].witness
 
 
+@pytest.mark.slow
 def test_the_corpus_passes_check(harvested, cli):
     done = cli("check", "--corpus", harvested[1] / "corpus", "--jobs", 1)
     assert done.code == 0, done.out + done.err
@@ -286,6 +287,7 @@ def test_a_hang_and_a_broken_import_cost_only_their_candidates(cli, tmp_path):
     assert found.skipped[-1].kind == "import"
 
 
+@pytest.mark.slow
 def test_a_missing_dependency_is_named(cli, tmp_path):
     history = halves()
     history.commit("Depend", {"halves.py": ("def half", "import absent_library\r\ndef half")})

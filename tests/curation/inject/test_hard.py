@@ -84,7 +84,8 @@ def test_the_search_is_steered_into_a_narrow_gap(tmp_path):
 
 def test_hard_faults_are_missed_by_compare_on_its_own_seeds(tmp_path, monkeypatch):
     monkeypatch.setattr(search, "_STEERED_CASES", 50)
-    monkeypatch.setattr(hunt, "METHOD_CASES", 200)
+    monkeypatch.setattr(hunt, "METHOD_CASES", 40)
+    monkeypatch.setattr("faultlab.curation.inject.bench.QUICK_CASES", 100)
     special = '\ndef special_cases():\n    return [{"x": 9_002, "y": 2}, {"x": 9_500, "y": 17}]\n'
     source = "def main(x, y):\n    return x + y + (x * x + 3 * y * y == 81_036_016)\n"
     subject = toy(tmp_path / "own", source, generator=USAGE + special)

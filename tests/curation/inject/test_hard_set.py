@@ -20,11 +20,18 @@ def test_hard_faults_are_numbered_from_101_and_in_no_default(name):
     assert replace(subject, known=others).digest == subject.digest
 
 
+@pytest.mark.slow
 def test_compare_takes_the_hard_set_of_every_subject_that_has_one(cli):
     options = ("--method", "usage", "--cases", 2, "--replicates", 1, "--jobs", 1, "--json")
     settings = cli("compare", "all", "--faults", "hard", *options).json["settings"]
     assert settings["faults"] == [f.id for name in SUBJECTS for f in built_in(name).sets["hard"]]
     assert settings["faults"]
+
+
+def test_compare_takes_the_hard_set_of_one_subject(cli):
+    options = ("--method", "usage", "--cases", 2, "--replicates", 1, "--jobs", 1, "--json")
+    settings = cli("compare", "clustering", "--faults", "hard", *options).json["settings"]
+    assert settings["faults"] == ["clustering/101", "clustering/102", "clustering/103"]
 
 
 def test_a_run_on_an_optional_fault_is_not_resumed_once_its_patch_has_changed(parcel, tmp_path):

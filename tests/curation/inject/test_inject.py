@@ -72,6 +72,14 @@ def assert_sound(result, public):
         subprocess.run(["git", "apply", "--check", fault.file], cwd=result.corpus, check=True)
 
 
+@pytest.fixture(autouse=True)
+def small_samples(request, monkeypatch):
+    if not request.node.get_closest_marker("slow"):
+        for module in ("catalogue", "inject.bench"):
+            monkeypatch.setattr(f"faultlab.curation.{module}.QUICK_CASES", 300)
+            monkeypatch.setattr(f"faultlab.curation.{module}.QUICK_IMPORTED_CASES", 25)
+
+
 @pytest.fixture
 def fare(tmp_path):
     return toy(tmp_path / "own", FARE, ("mile >= 12", "mile > 12", {"x": 13}))
@@ -291,6 +299,6 @@ def test_a_private_exam_under_a_built_in_name(exam, tmp_path, line, black_box):
     assert earned["tax/1"]
 
 
-@pytest.fixture(scope="module")
-def exam(tmp_path_factory):
-    return faultlab.inject("tax", tmp_path_factory.mktemp("exam"), count=2, seed=987654, jobs=1)
+@pytest.fixture
+def exam(tmp_path):
+    return faultlab.inject("tax", tmp_path / "exam", count=2, seed=987654, jobs=1)

@@ -199,18 +199,22 @@ class Bench:
     def _witness(self, variant: Variant, examples: list[Judged]) -> Case | None:
         """A small case on which it fails in the same way, and the oracle bears the subject out."""
         examples.sort(key=lambda each: (each.expected.kind != "result", size(each.case)))
-        for first in filter(self._confirmed, examples[:5]):
-            if (wrong := variant.failure(first)) is None:
-                continue
 
-            def still_fails(case: Case, kinds: object = (first.expected.kind, wrong.kind)) -> bool:
-                judged = self.judged(case)
-                actual = judged.expected.is_valid and variant.failure(judged)
-                return bool(actual and (judged.expected.kind, actual.kind) == kinds)
+        def manner(judged: Judged) -> tuple[str, str] | None:
+            actual = variant.failure(judged) if judged.expected.is_valid else None
+            return (judged.expected.kind, actual.kind) if actual else None
 
-            # The oracle may be slow, so it is asked only about cases that would be kept.
-            return shrunk(first.case, lambda c: still_fails(c) and self._confirmed(self.judged(c)))
-        return None
+        first = next(
+            (each for each in examples[:5] if self._confirmed(each) and manner(each)), None
+        )
+        if first is None:
+            return None
+        wanted = manner(first)
+        # The oracle may be slow, so it is asked only about cases that would be kept.
+        return shrunk(
+            first.case,
+            lambda c: manner(judged := self.judged(c)) == wanted and self._confirmed(judged),
+        )
 
     def _confirmed(self, judged: Judged) -> bool:
         if self._unsound(judged, thorough=True):
