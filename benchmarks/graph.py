@@ -7,7 +7,8 @@ import faultlab
 from benchmarks.command import cost
 from faultlab.execution.judge import Judge, members
 
-WARM_UP, CASES = 7, 200
+# The first cases pay for building the variants. The two sides take turns of a few cases.
+WARM_UP, CASES, TURN = 10, 200, 10
 # By id, so that the figures stay comparable when a set changes.
 FAULTS = "1,2,3,5,6,8,9,10,11,35"
 COMMAND = f"graph interceptor --faults {FAULTS}"
@@ -18,14 +19,16 @@ def side_by_side() -> tuple[float, float]:
     subject = faultlab.load("interceptor")
     bits = [subject.bits([fault]) for fault in subject.select(FAULTS)]
     judge = Judge(subject, [sum(bits[n] for n in members(node)) for node in range(1024)])
-    seconds = {judge.plain_leaves: 0.0, judge.leaves: 0.0}
-    for number, case in enumerate(islice(subject.cases(), WARM_UP + CASES)):
-        for leaves in seconds:
-            start = time.process_time()
-            leaves(case, judge.everyone)
-            # The first cases pay for building the variants.
-            seconds[leaves] += (time.process_time() - start) * (number >= WARM_UP)
-    plain, shared = seconds.values()
+    cases, plain, shared = list(islice(subject.cases(), WARM_UP + CASES)), 0.0, 0.0
+    for number in range(0, len(cases), TURN):
+        turn, start = cases[number : number + TURN], time.process_time()
+        for case in turn:
+            judge.plain_leaves([case], judge.everyone)
+        middle = time.process_time()
+        for case in turn:
+            judge.leaves(case, judge.everyone)
+        if number >= WARM_UP:
+            plain, shared = plain + middle - start, shared + time.process_time() - middle
     return plain, shared
 
 
@@ -37,8 +40,8 @@ def measure() -> list[tuple[str, str, str]]:
     )
     growth = f"{tenth.seconds:.0f} s, so {two.seconds / tenth.seconds:.1f}x for 10x the cases"
     return [
-        ("graph: faster than running each of 1,024 variants", f"{plain / shared:.0f}x", "100x"),
-        ("graph: plain runs a case", f"{1024 * shared / plain:.1f}", "10, toward 2"),
+        ("graph: faster than running each of 1,024 variants", f"{plain / shared:.0f}x", "400x"),
+        ("graph: plain runs a case", f"{1024 * shared / plain:.1f}", "2.5"),
         ("graph: 1,024 variants on 1,000,000 cases", f"{two.seconds:.0f} s", "600 s"),
         ("graph: two cores against one, on 100,000", f"{one.seconds / tenth.seconds:.2f}x", "1.7x"),
         ("graph: its peak memory, with workers", f"{two.megabytes:.0f} MB", "500 MB"),

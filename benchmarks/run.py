@@ -51,6 +51,6 @@ def measure() -> list[tuple[str, str, str]]:
         ("run: satellite, 50 replicates of 10,000 cases", f"{default.seconds:.1f} s", "20 s"),
         ("run: its peak memory, with workers", f"{default.megabytes:.0f} MB", "300 MB"),
         ("run: peak memory at 10,000 and 500,000 cases", memory, "no growth"),
-        ("run: cost of a case, against a bare loop", f"{overhead():.2f}x", "1.5x"),
+        ("run: cost of a case, against a bare loop", f"{overhead():.2f}x", "0.8x"),
         ("`faultlab --help`", f"{median(helps):.2f} s", "0.3 s"),
     ]

@@ -14,6 +14,7 @@ def subsets(subject, faults):
 def assert_exact(subject, variants, cases):
     """Returns the kinds of outcome that there were."""
     judge = Judge(subject, variants)
+    judge.plain_leaves = lambda cases, among: [[]]  # So that giving up shows.
     families = judge.families(judge.everyone)
     assert families
     entries = [getattr(subject.variant(subject.ids(bits)), subject.entry) for bits in variants]
@@ -22,7 +23,7 @@ def assert_exact(subject, variants, cases):
         given = copy.deepcopy(case)
         plain = [(n, str(execute(entry, pack(case), 0))) for n, entry in enumerate(entries)]
         for family in families:
-            if leaves := family.leaves(given, judge.everyone):
+            if leaves := family.leaves([given], judge.everyone)[0]:
                 assert sorted((n, str(end)) for g, end in leaves for n in members(g)) == plain
                 kinds |= {outcome.kind for _, outcome in leaves}
             else:

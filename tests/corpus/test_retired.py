@@ -75,7 +75,7 @@ def test_shared_runs_agree_with_each_variant_written_out(corrected):
     variants = [v for n in (1, 2) for v in combinations("123", n) if v != ("1", "3")]
     judge = Judge(subject, [subject.bits(variant) for variant in variants])
     family, *_ = judge.families(judge.everyone)
-    leaves = family.leaves({"grams": 1000, "express": True}, judge.everyone)
+    (leaves,) = family.leaves([{"grams": 1000, "express": True}], judge.everyone)
     for index, variant in enumerate(variants):
         [value] = [outcome.value for group, outcome in leaves if group >> index & 1]
         assert value == subject.variant(variant).price(1000, True)

@@ -75,7 +75,7 @@ def test_shared_and_plain_runs_agree_on_results_with_classes(tmp_path, result, r
     for x, right in enumerate([True, True, False]):
         correct = subject.outcome({"x": x})
         for way in (judge.plain_leaves, judge.families(3)[0].leaves):
-            [(_, actual)] = way({"x": x}, 1)
+            [[(_, actual)]] = way([{"x": x}], 1)
             assert agree(subject, {"x": x}, correct, actual) == right
 
 

@@ -5,7 +5,7 @@ its parent watches. If the call never returns, the parent kills the worker and r
 in a new one, with that ticket listed as stopped. The call then raises Stopped at once.
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from mmap import mmap
 from typing import Self
 
@@ -42,6 +42,18 @@ def enter(call: Hashable) -> None:
 def leave() -> None:
     """The announced call has ended."""
     post[TICKET] = 0
+
+
+def each(count: int, call: Hashable) -> Iterator[int]:
+    """Count through calls that share one name, at less cost than `enter` and `leave` have."""
+    enter(call)
+    watched, before = post, post[CALLS]
+    try:
+        for number in range(count):
+            watched[CALLS] = before + number
+            yield number
+    finally:
+        leave()
 
 
 class Guard:

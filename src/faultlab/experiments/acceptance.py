@@ -8,7 +8,6 @@ from typing import Any
 
 from faultlab.errors import FaultlabError
 from faultlab.execution.judge import Judge
-from faultlab.execution.variants import InvalidCase
 from faultlab.experiments.context import corpus_of
 from faultlab.experiments.trial import Trial
 from faultlab.methods.registry import find_profile
@@ -61,16 +60,12 @@ def analyse_trials(record: Record) -> designs.Demonstration:
 def _replicate(trial: Trial, rules: Mapping[str, Rule]) -> dict[str, Any]:
     """Run cases, with no repair, until every plan has decided. All plans see the same cases."""
     judge = Judge(trial.subject, [trial.subject.bits(trial.faults)])
-    cases = trial.numbered_cases()
+    cases = trial.drawn()
     failures: list[int] = []
     done = 0
     while True:
         batch = max(20, done // 16)
-        for number, case in islice(cases, batch):
-            try:
-                failures += [number] * judge.failing(case)
-            except InvalidCase as error:
-                raise trial.method.invalid(number, case, error) from None
+        failures += [n for n, _ in trial.failures(judge, list(islice(cases, batch)), done)]
         done += batch
         verdicts = {name: rule.decide(failures, done) for name, rule in rules.items()}
         if all(verdict.decision != "continue" for verdict in verdicts.values()):

@@ -45,7 +45,7 @@ class _Plan:
         self.starts = self.sizes.cumsum() - self.sizes
         self.owner = np.repeat(np.arange(len(sizes)), sizes)
         self.open = np.ones((len(self.owner),) * 2, bool)
-        self.accepted: list[Row] = []
+        self.accepted_with: list[list[Row]] = [[] for _ in self.owner]
 
     def pairs(self) -> list[tuple[int, int]]:
         """Those of the largest characteristics first, since they decide the number of rows."""
@@ -60,7 +60,7 @@ class _Plan:
         if attempt < _GREEDY_ATTEMPTS:
             return self._greedy(pair)
         row: Row = self.starts + self.rng.integers(self.sizes)
-        if attempt % 2 and (alike := [r for r in self.accepted if pair[attempt // 2 % 2] in r]):
+        if attempt % 2 and (alike := self.accepted_with[pair[attempt // 2 % 2]]):
             row = alike[self.rng.integers(len(alike))].copy()
         row[self.owner[list(pair)]] = pair
         return row
@@ -78,4 +78,5 @@ class _Plan:
 
     def accept(self, row: Row) -> None:
         self.open[np.ix_(row, row)] = False
-        self.accepted.append(row)
+        for each in row.tolist():
+            self.accepted_with[each].append(row)

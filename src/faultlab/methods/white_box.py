@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterable, Iterator
 from functools import reduce
 from itertools import islice
-from operator import or_
+from operator import itemgetter, or_
 from random import Random
 
 from faultlab.corpus.fault import Case
@@ -57,7 +57,7 @@ def _build(program: Program, branches: Branches, seed: int, replicate: int) -> I
 
 def _smallest_first(cases: list[Case]) -> list[Case]:
     """To the power of two, which leaves room for each replicate's own order."""
-    return sorted(cases, key=lambda case: len(json.dumps(case)).bit_length())
+    return sorted(cases, key=lambda case: _size(case).bit_length())
 
 
 class _Search:
@@ -68,7 +68,7 @@ class _Search:
         self.missed = branches.every
         self.found: dict[int, Case] = {}
         self._reached = 0
-        self._parents: list[Case] = []
+        self._parents: list[tuple[int, Case]] = []
 
     def offer(self, case: Case) -> bool:
         """Try a case, and say whether the program gave a result."""
@@ -77,7 +77,7 @@ class _Search:
             goals = self.branches.pairs(taken) << len(self.branches.arcs) | taken
             self.found.setdefault(goals, case)
             if goals & ~self._reached and (outcome.kind == "result" or not self._parents):
-                self._parents.append(case)
+                self._parents.append((_size(case), case))
             self._reached |= goals
             self.missed &= ~taken
         return outcome.kind == "result"
@@ -90,7 +90,7 @@ class _Search:
     def mutate(self, count: int) -> None:
         for _ in range(count if self._parents else 0):
             # The shorter of two, or else ever larger cases would take over.
-            parent = min(self.mutator.random.choices(self._parents, k=2), key=_size)
+            _, parent = min(self.mutator.random.choices(self._parents, k=2), key=itemgetter(0))
             self.mutator.learn(accepted=self.offer(self.mutator.mutate(parent)))
 
 

@@ -9,6 +9,7 @@ import pytest
 from corpora import NAMES, USAGE, built_in, toy
 from sharing import assert_exact, subsets
 
+from faultlab.execution import backstop
 from faultlab.execution.judge import Judge, members
 from faultlab.execution.sharing.sites import identical
 from faultlab.execution.sharing.soundness import obstacle
@@ -153,7 +154,7 @@ def test_plain_runs_take_over_where_sharing_is_in_doubt(tmp_path, source, change
 def test_a_case_that_meets_the_engines_limits_is_run_plainly(tmp_path):
     subject = toy(tmp_path, RECURSIVE + "    return f(x)\n", ("x - 1", "x"))
     judge = Judge(subject, [0, 0, 1, 1])
-    assert judge.families(15)[0].leaves({"x": 1}, 15) is None
+    assert judge.families(15)[0].leaves([{"x": 1}], 15) == judge.plain_leaves([{"x": 1}], 15)
     judge = Judge(subject, [0, 0, 1, 1] * 40)
     leaves = judge.leaves({"x": 1}, judge.everyone)[:4]
     assert [outcome.kind for _, outcome in leaves] == ["result", "result", "crash", "crash"]
@@ -192,7 +193,20 @@ def test_a_difference_that_an_expression_absorbs_costs_no_second_run(tmp_path):
     source = "def main(x):\n    total = sum(range(x))\n    return total if x < 5 else -total\n"
     judge = Judge(toy(tmp_path, source, ("x < 5", "x <= 5")), [1])
     family, *_ = judge.families(3)
-    assert [len(family.leaves({"x": x}, 3)) for x in (4, 5, 6)] == [1, 2, 1]
+    assert list(map(len, family.leaves([{"x": x} for x in (4, 5, 6)], 3))) == [0, 2, 0]
+
+
+def test_after_a_run_that_blocked_only_its_case_is_run_plainly(tmp_path, monkeypatch):
+    judge = Judge(toy(tmp_path, "def main(x):\n    return x < 5\n", ("x < 5", "x <= 5")), [1, 1])
+    family, *_ = judge.families(7)
+    posted, cases = [], [{"x": x} for x in (4, 5, 6)]
+    enter = backstop.enter
+    monkeypatch.setattr(backstop, "enter", lambda call: (posted.append(hash(call)), enter(call)))
+    monkeypatch.setattr(backstop, "stopped", {})
+    for _ in range(2):  # Each time, the worker is lost in its last call.
+        assert list(map(len, family.leaves(cases, 7))) == [0, 2, 0]
+        backstop.stopped[posted[-1]] = (True, "too slow")
+    assert list(map(len, family.leaves(cases, 7))) == [0, 2, 3]
 
 
 def test_variants_that_were_not_asked_for_at_the_race_are_still_judged():

@@ -5,7 +5,7 @@ The groups that reach the end partition the family exactly.
 
 import marshal
 import pickle
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 from faultlab.corpus.assembly import own_copy
@@ -19,8 +19,11 @@ from faultlab.execution.sharing.sites import ENGINE_LIMITS, Run
 from faultlab.execution.sharing.weaving import Site
 
 Leaves = list[tuple[int, Outcome]]
+# Gives each case's leaves for a group.
+Way = Callable[[Sequence[Case], int], list[Leaves]]
 # The parts of a group that agree on some faults, each with those of them that it has.
 _Split = list[tuple[int, int]]
+_NONE: Leaves = []
 _new = tuple.__new__
 
 
@@ -28,7 +31,8 @@ class Family:
     """Those of `variants`, each given by the bits of its faults, that are in the group `among`.
 
     If it is `remembering`, a rerun repeats only the calls of the spine that lead to a difference.
-    That slows the first run, so it pays only where there are many reruns or long ones.
+    That slows the first run, so it pays only where there are many reruns or long ones. A case
+    whose outcome may be due to sharing itself is run `plainly`.
     """
 
     def __init__(
@@ -37,53 +41,70 @@ class Family:
         layout: Layout,
         variants: Sequence[int],
         among: int,
+        plainly: Way,
         *,
         remembering: bool,
     ) -> None:
         self.subject, self.layout = subject, layout
-        self.remembering = remembering
-        self._name, self._is_pair = hash(tuple(variants)), among.bit_count() == 2
-        self._run = Run()
+        self.remembering, self._plainly = remembering, plainly
+        self._name = hash(tuple(variants))
+        self._run, self._last = Run(), 1 << len(variants) - 1
         holders = (
             (fault, int("".join("1" if v & fault else "0" for v in reversed(variants)), 2))
             for fault in (1 << index for index in range(max(variants).bit_length()))
         )
         self._holders = [(fault, group) for fault, group in holders if group & among]
-        effects = layout.effects
-        self._copies = not effects.contained or subject.entry in effects.changing
-        self._copies |= subject.entry not in layout.functions
         starts = self._split(among, layout.at_start)
         self._entries = [(group, self._build(group, present)) for group, present in starts]
 
-    def leaves(self, case: Case, among: int) -> Leaves | None:
-        """The outcomes of the variants `among`, each with its group; None if it is in doubt."""
-        run, leaves = self._run, []
+    def leaves(self, cases: Sequence[Case], among: int) -> list[Leaves]:
+        """For each case, the outcomes of the variants `among`, each with its group.
+
+        There are none where they include the last variant, and all have its result.
+        """
         try:
-            # After a run that blocks, a pair can afford to do without sharing on all its cases.
-            backstop.enter(self._name if self._is_pair else (marshal.dumps(case), self._name))
-            for group, entry in self._entries:
-                run.scope = live = group & among
-                while live:
-                    run.live = live
+            return self._leaves(cases, among, self._name)
+        except backstop.Stopped:
+            # Some run blocks. A pair can afford to do without sharing; others find out which.
+            if among.bit_count() <= 2:
+                return self._plainly(cases, among)
+            return [self._leaves_alone(case, among) for case in cases]
+
+    def _leaves_alone(self, case: Case, among: int) -> Leaves:
+        try:
+            return self._leaves([case], among, (marshal.dumps(case, 2), self._name))[0]
+        except backstop.Stopped:
+            return self._plainly([case], among)[0]
+
+    def _leaves(self, cases: Sequence[Case], among: int, call: Hashable) -> list[Leaves]:
+        run, every, doubtful = self._run, [_NONE] * len(cases), set[int]()
+        unanimous = among if among >= self._last else 0
+        for group, entry in self._entries:
+            if not (group := group & among):
+                continue
+            for place in backstop.each(len(cases), call):
+                run.live = run.scope = group
+                while True:
                     try:
-                        value = entry(**(pickle.loads(pack(case)) if self._copies else case))
+                        value = entry(**cases[place])
                         if not isinstance(value, tuple) and hasattr(type(value), "__next__"):
                             value = list(value)
-                        leaves.append((run.live, _new(Outcome, ("result", value))))
+                        if run.live == unanimous:
+                            break
+                        outcome = _new(Outcome, ("result", value))
                     except RAISED as error:
                         run.spoilt |= isinstance(error, ENGINE_LIMITS)
-                        leaves.append((run.live, outcome_of(error)))
-                    live = run.pending.pop() if run.pending and not run.spoilt else 0
-        except backstop.Stopped:
-            return None
-        finally:
-            backstop.leave()
-        if run.spoilt:
-            run.reset()
-            return None
-        if run.memory:
-            run.reset()
-        return leaves
+                        outcome = outcome_of(error)
+                    every[place] = [*every[place], (run.live, outcome)]
+                    if run.spoilt or not run.pending:
+                        break
+                    run.live = run.pending.pop()
+                if run.spoilt or run.memory:
+                    doubtful.update([place] * run.spoilt)
+                    run.reset()
+        for place in doubtful:
+            (every[place],) = self._plainly([cases[place]], among)
+        return every
 
     def _split(self, group: int, faults: int) -> _Split:
         parts = [(group, 0)]
@@ -117,8 +138,11 @@ class Family:
                 self._connect(sites, split, varying, namespace)
         for name, function in layout.functions.items():
             self._add_constants(function, splits[name], namespace)
-        entry: Entry = namespace[self.subject.entry]
-        return entry
+        name, effects = self.subject.entry, layout.effects
+        entry: Entry = namespace[name]
+        if effects.contained and name in layout.functions.keys() - effects.changing:
+            return entry
+        return lambda **case: entry(**pickle.loads(pack(case)))
 
     def _connect(
         self, sites: list[Site], split: _Split, varying: set[str], namespace: dict[str, Any]

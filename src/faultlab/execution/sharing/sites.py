@@ -6,9 +6,14 @@ for a group, `live`. A site may narrow it, and leaves the rest `pending`, to be 
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import cache
 from math import copysign
-from typing import Any
+from operator import is_
+from types import CodeType
+from typing import Any, cast
 
+from faultlab.corpus.assembly import own_copy
+from faultlab.corpus.modules import SourceFile
 from faultlab.execution import backstop
 from faultlab.execution.outcome import RAISED, Entry
 
@@ -33,8 +38,34 @@ def identical(first: Any, second: Any) -> bool:
     if kind is float:
         return bool(first == second and (first or copysign(1, first) == copysign(1, second)))
     if kind is tuple or (isinstance(first, tuple) and not hasattr(first, "__dict__")):
-        return len(first) == len(second) and all(map(identical, first, second))
+        if len(first) != len(second):
+            return False
+        return all(map(is_, first, second)) or all(map(identical, first, second))
     return kind in _ATOMS and first == second
+
+
+@cache
+def _of_two(arguments: int) -> CodeType:
+    """The commonest site, written out: Python calls faster with named arguments than with `*`."""
+    values = ", ".join(f"v{number}" for number in range(arguments))
+    text = f"""def of_two({values}):
+        live = run.live
+        if not live & theirs:
+            return first({values})
+        if not live & ours:
+            return second({values})
+        try:
+            value, other = first({values}), second({values})
+        except RAISED:
+            pass
+        else:
+            if not (value is other or identical(value, other)):
+                run.live = live & ours
+                run.pending.append(live & theirs)
+            return value
+        return site({values})
+    """
+    return SourceFile("<site>", text).compile()
 
 
 class Run:
@@ -89,25 +120,10 @@ class Run:
         if nested or len(versions) > 2:
             return site
         (ours, first), (theirs, second) = versions
-
-        def quickly(*values: Any) -> Any:
-            live = self.live
-            if not live & theirs:
-                return first(*values)
-            if not live & ours:
-                return second(*values)
-            try:
-                value, other = first(*values), second(*values)
-            except RAISED:
-                pass
-            else:
-                if not (value is other or identical(value, other)):
-                    self.live = live & ours
-                    self.pending.append(live & theirs)
-                return value
-            return site(*values)
-
-        return quickly
+        names = {"run": self, "site": site, "identical": identical, "RAISED": RAISED}
+        names |= {"ours": ours, "theirs": theirs, "first": first, "second": second}
+        exec(own_copy(_of_two(first.__code__.co_argcount)), names)
+        return cast(Entry, names["of_two"])
 
     def remembering(self, call: Entry, *, nested: bool, early: bool) -> Entry:
         """A site that runs a call again for each group that it leaves pending, and no more.

@@ -105,8 +105,8 @@ def _judged(task: Task, inputs: Iterable[_Input], reading: Reading) -> Unit:
         try:
             cases.append(case := each.case())
             expected = variants.expected(pack(case))
-            if search.waiting and (failing := search.failing(case, expected)):
-                search.discover(failing, number, spent, case, expected)
+            if search.waiting and (failures := search.failures(case, expected)):
+                search.discover(failures, number, spent, case, expected)
         except (NotACase, InvalidCase) as error:
             problems.append(f"{each.where}: {error}"[:2000])
     if task.budget.cpu_seconds and search.waiting and number < reading.size:

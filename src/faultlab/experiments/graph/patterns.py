@@ -76,6 +76,8 @@ class PatternFinder:
         """Who fails by the graph's oracle, who fails in truth, and whether the backstop acted."""
         judge, subject = self.judge, self.subject
         leaves = judge.leaves(case, judge.everyone | judge.correct)
+        if not leaves:
+            return 0, 0, False
         correct = require_valid(outcome_in(leaves, judge.correct))
         true = seen = sum(g for g, actual in leaves if not agree(subject, case, correct, actual))
         if self.settings.unknown:
