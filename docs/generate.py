@@ -29,7 +29,9 @@ def commands():
     page = (
         "# Command reference\n\nExit codes: 0 for success, 1 for a failed check, 2 for bad input"
         " and 130 after Ctrl-C. Progress goes to\nstandard error. The pytest options are in"
-        " [the plugin's guide](plugin.md).\n"
+        " [the plugin's guide](plugin.md).\n\nA report that would not fit one screen is cut to the"
+        " answer, how the input was read, and any warnings.\n`--verbose`, `--html` and `--json`"
+        " have all of it.\n"
     )
     for name, command in group.commands.items():
         context = command.context_class(command, root, name, terminal_width=100)

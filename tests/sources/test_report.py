@@ -193,6 +193,14 @@ def test_the_page_has_the_plots(cli, name, caption):
     assert caption in Path("page.html").read_text(encoding="utf-8")
 
 
+def test_the_short_form_says_why_it_lacks_an_analysis_that_was_asked_for(report):
+    rows = (f"student-{p},f{f},{p + f},day\n" for p in range(3) for f in range(40))
+    text = "person,fault,minutes,group\n" + "".join(rows)
+    short = words(report(text, "--factors", "group"))
+    assert "--verbose adds" in short
+    assert ("No analysis of variance" in short, "No regression" in short) == (True, False)
+
+
 def count_units(record):
     return {"units": record.units}
 

@@ -75,7 +75,7 @@ class Command(TyperCommand):
         parameters: list[Any] = list(self.params)
         for p in parameters:
             if p.param_type_name == "argument":
-                sections.setdefault("Arguments", []).append((p.metavar, p.help))
+                sections.setdefault("Arguments", []).append((p.metavar, p.help or ""))
             else:
                 title = p.rich_help_panel or "Options"
                 sections.setdefault(title, []).append(p.get_help_record(ctx))

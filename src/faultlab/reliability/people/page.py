@@ -8,7 +8,7 @@ from faultlab.reliability import wording
 from faultlab.reliability.people.regression_page import regression_blocks
 from faultlab.reliability.people.statistics.skill import Index
 from faultlab.reliability.people.statistics.variance import Stratum
-from faultlab.reliability.people.work import FactorialAnalysis, PeopleAnalysis
+from faultlab.reliability.people.work import UNASKED, FactorialAnalysis, PeopleAnalysis
 from faultlab.render import plots
 from faultlab.render.document import (
     Block,
@@ -54,16 +54,21 @@ def people_document(result: PeopleAnalysis) -> Document:
         heading = Heading("Analysis of variance of the percent of faults found")
         blocks += [heading, *_variance(result.variance)]
     else:
-        why = result.unavailable["variance"]
-        blocks.append(Detail([wording.missing("analysis of variance", why)]))
+        blocks.append(_missing("analysis of variance", result.unavailable["variance"]))
     if result.regression:
         blocks += regression_blocks(result.regression)
     else:
-        blocks.append(Detail([wording.missing("regression", result.unavailable["regression"])]))
+        blocks.append(_missing("regression", result.unavailable["regression"]))
     people = "1 person" if result.people == 1 else f"{result.people:,} people"
     session = "" if result.end is None else f", a session of {result.end:g} minutes"
     title = f"{result.source.name}: faults that people found"
     return Document(title, people + session, blocks, _people_sheet(result))
+
+
+def _missing(what: str, why: str) -> Block:
+    """The short form says why it lacks what the user asked for."""
+    note = wording.missing(what, why)
+    return Detail([note]) if why in UNASKED else note
 
 
 def _times(result: PeopleAnalysis) -> list[Block]:

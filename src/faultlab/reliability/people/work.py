@@ -27,6 +27,11 @@ from faultlab.tables.table import Table
 
 _T = TypeVar("_T")
 _BAHR_PROGRAMMERS = 22
+_NO_FACTORS = "no columns were named with --factors"
+_NO_COVARIATES = "no columns were named with --covariates"
+_ELSEWHERE = "its data are in bahr-mpeh"
+_UNPRINTED = "the report does not print the answers to its questionnaire"
+UNASKED = (_NO_FACTORS, _NO_COVARIATES, _ELSEWHERE, _UNPRINTED)
 _BAHR_FACTORS = {  # The programs that are high in each (Bahr 1980, table 28).
     "logic": ("lnpr", "scnr"),
     "computation": ("lnpr", "optm"),
@@ -138,7 +143,7 @@ def of_times(
         name = "the percent of faults found"
         regression = attempt(reasons, "regression", lambda: regress(name, percent, answers))
     else:
-        reasons["regression"] = "no columns were named with --covariates"
+        reasons["regression"] = _NO_COVARIATES
     if factors:
         groups = {
             table.header[column]: _by_person(table, times, column, labels(table, column))
@@ -146,7 +151,7 @@ def of_times(
         }
         variance = attempt(reasons, "variance", lambda: analyse_variance(percent, groups))
     else:
-        reasons["variance"] = "no columns were named with --factors"
+        reasons["variance"] = _NO_FACTORS
     return replace(
         result,
         seeded=seeds,
@@ -180,8 +185,8 @@ def of_bahr(source: Source, data: DataSet) -> PeopleAnalysis:
     else:
         result = _timed(result, times_from(data.table()), data.end)
         reasons = {"seeding": "the printed times leave out the faults that few people found"}
-    reasons["variance"] = "its data are in bahr-mpeh"
-    reasons["regression"] = "the report does not print the answers to its questionnaire"
+    reasons["variance"] = _ELSEWHERE
+    reasons["regression"] = _UNPRINTED
     return replace(result, unavailable=result.unavailable | reasons)
 
 
