@@ -1,6 +1,13 @@
 """The baseline comparison on two cores, and the size and power of its tests by simulation."""
 
+import json
+import os
+import subprocess
+import sys
+import tempfile
 import time
+from collections import deque
+from dataclasses import replace
 
 import numpy as np
 from scipy import stats
@@ -11,8 +18,11 @@ from faultlab.experiments.compare.statistics import (
     permutation_tests,
     restricted_means,
 )
+from faultlab.experiments.trial import Trial, time_alone
+from faultlab.methods.registry import find_method
 from faultlab.statistics.equality import holm
 
+FIRST_RELEASE = "14253e9"
 TRIALS, REPLICATES, BUDGET = 2_000, 20, 100
 RATES = np.geomspace(0.003, 0.1, 12)
 
@@ -71,22 +81,51 @@ def unequal() -> list[tuple[str, str, str]]:
     return rows
 
 
-def baseline() -> list[tuple[str, str, str]]:
-    """The five built-in methods on the whole corpus."""
-    start = time.perf_counter()
-    result = faultlab.compare("all", cases=1_000, replicates=20, jobs=2)
-    seconds = time.perf_counter() - start
-    settings = result.settings
-    total = len(settings.faults)
-    found = total - len(result.unfound)
-    size = f"{len(settings.methods)} methods, {len(settings.subjects)} subjects"
-    share = f"{found} of {total} ({found / total:.1%})"
-    if result.unfound:
-        share += f"; all but {', '.join(result.unfound)}"
-    return [
-        (f"compare: {size}, 20 replicates of 1,000 cases", f"{seconds:.0f} s", "600 s"),
-        ("compare: faults that some built-in method finds", share, "95%"),
+def baseline(replicates: int = REPLICATES) -> list[tuple[str, str, str]]:
+    """The five built-in methods on the first release's faults: as it ran them, and as we do."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", FIRST_RELEASE])
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        old = os.environ | {"PYTHONPATH": f"{folder}/src", "PYTHONDONTWRITEBYTECODE": ""}
+        _compare(["--replicates", "2", "--cases", "1"], old)  # It has no compiled files yet.
+        before, theirs = _compare(["--replicates", str(replicates)], old)
+    faults = theirs["settings"]["faults"]
+    now, ours = _compare(["--replicates", str(replicates), "--faults", ",".join(faults)], None)
+    times = [
+        [fault["times"] for method in result["methods"] for fault in method["faults"]]
+        for result in (theirs, ours)
     ]
+    same = sum(a == b for a, b in zip(*times, strict=True))
+    size = f"{len(faults)} faults, {replicates} replicates of 1,000 cases"
+    return [
+        (f"compare: all, {size}", f"{now:.0f} s", "600 s"),
+        (f"compare: over {FIRST_RELEASE}'s {before:.0f} s", f"{now / before:.2f}", "0.33"),
+        ("compare: a method's times for a fault are the same", f"{same} of {len(times[0])}", "all"),
+        ("compare: the share that drawing takes, in one replicate", f"{drawing(faults):.0%}", "-"),
+    ]
+
+
+def _compare(arguments: list[str], environment: dict[str, str] | None) -> tuple[float, dict]:
+    command = [sys.executable, "-m", "faultlab", "compare", "all", "--jobs", "2", "--json"]
+    start = time.perf_counter()
+    printed = subprocess.check_output([*command, *arguments], env=environment)
+    return time.perf_counter() - start, json.loads(printed)
+
+
+def drawing(faults: list[str]) -> float:
+    """The methods' own CPU time over that of whole replicates, once a worker has warmed up."""
+    whole = drawn = 0.0
+    for name in dict.fromkeys(fault.partition("/")[0] for fault in faults):
+        subject, own = faultlab.load(name), [f for f in faults if f.startswith(f"{name}/")]
+        for method in ("usage", "black-box", "white-box", "hypothesis", "guided"):
+            trial = Trial(subject, own, find_method(subject, method), 0, 2, 1_000)
+            time_alone(replace(trial, replicate=1))
+            start = time.process_time()
+            cases = time_alone(trial).cases
+            middle = time.process_time()
+            deque(replace(trial, cases=cases).drawn(), maxlen=0)
+            whole, drawn = whole + middle - start, drawn + time.process_time() - middle
+    return drawn / whole
 
 
 if __name__ == "__main__":
