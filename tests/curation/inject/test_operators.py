@@ -97,6 +97,13 @@ def test_a_field_is_not_mistaken_for_that_of_another_class():
     assert wrong == {text.replace("high", "low"), text.replace("low", "high")}
 
 
+def test_the_argument_of_a_method_does_not_stand_in_for_its_result():
+    text = "class A:\n    def pop(self, *keys):\n        return 1\n\n\n" + function(
+        "return a.pop(b)"
+    )
+    assert text.replace("a.pop(b)", "b") not in made(text)
+
+
 def test_messages_types_and_logging_are_left_alone():
     text = function('"""A < b."""\nprint(a + 1)\nassert a < b\nraise ValueError(f"{a + 1}" + b)')
     assert all(set(each.split("\n")) <= set(text.split("\n")) for each in made(text))

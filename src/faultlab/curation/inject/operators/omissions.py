@@ -176,7 +176,8 @@ def _call(code: Code, node: cst.Call, tidying: set[str]) -> Iterator[Mistake]:
 def _own_tidying(code: Code) -> Iterator[str]:
     """The module's functions that return what their first parameter is, as far as it says."""
     for node in code.nodes:
-        if isinstance(node, cst.FunctionDef) and node.params.params:
+        is_top = isinstance(code.parent.get(node), cst.Module)
+        if is_top and isinstance(node, cst.FunctionDef) and node.params.params:
             given, result = node.params.params[0].annotation, node.returns
             if given and result:
                 if given.annotation.deep_equals(result.annotation):
