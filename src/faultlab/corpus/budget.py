@@ -10,7 +10,7 @@ from itertools import chain, islice
 from types import CodeType, GeneratorType
 from typing import Any, TypeVar
 
-from faultlab.corpus.statements import syntax_tree
+from faultlab.corpus.statements import syntax_tree, walk
 
 DEFAULT_STEP_BUDGET = 100_000
 # A `for` loop nearly always ends by itself, and grows with the input rather than the algorithm.
@@ -53,7 +53,7 @@ RUNTIME: dict[str, Any] = {"__hang__": _hang, "__bounded__": _bounded}
 def budgeted(tree: _Node, steps: int) -> _Node:
     """Give every loop in `tree` its budget, in place. Line numbers stay as they are."""
     _Budgeter(steps).visit(tree)
-    return ast.fix_missing_locations(tree)
+    return tree
 
 
 def compile_tree(tree: ast.Module, file: str, steps: int | None, flags: int = 0) -> CodeType:
@@ -69,6 +69,11 @@ class _Budgeter(ast.NodeTransformer):
         self.for_steps = max(steps, FOR_STEP_BUDGET)
         self.loops = 0
 
+    def visit_Name(self, node: ast.AST) -> ast.AST:
+        return node
+
+    visit_Constant = visit_Name  # Most nodes are these, and hold no loop.
+
     def visit_While(self, node: ast.While) -> list[ast.stmt]:
         return self._counted(node, self.while_steps)
 
@@ -79,8 +84,10 @@ class _Budgeter(ast.NodeTransformer):
         self.generic_visit(node)
         if not node.is_async and _may_be_endless(node.iter):
             bounded = ast.Name("__bounded__", ast.Load())
-            call = ast.Call(bounded, [node.iter, ast.Constant(self.for_steps)], [])
-            node.iter = ast.copy_location(call, node.iter)
+            call = ast.Call(bounded, [node.iter, steps := ast.Constant(self.for_steps)], [])
+            for added in (bounded, steps, call):
+                ast.copy_location(added, node.iter)
+            node.iter = call
         return node
 
     def _counted(self, loop: ast.While | ast.For, steps: int) -> list[ast.stmt]:
@@ -91,7 +98,7 @@ class _Budgeter(ast.NodeTransformer):
             f"{left} = {steps}\nif ({left} := {left} - 1) < 0: raise __hang__({steps})"
         )
         # On the loop's own line, so that coverage sees no line or branch that the source lacks.
-        for node in ast.walk(added):
+        for node in walk(added.body):
             ast.copy_location(node, loop.target if isinstance(loop, ast.For) else loop.test)
         reset, step = added.body
         loop.body.insert(0, step)

@@ -52,28 +52,16 @@ class Branches:
     def _prepare(self, program: Program) -> None:
         self._copy = Instrumented(program, lambda tree: tree, {})
         self._tracer = Tracer({self._copy.files[each.path]: each.before for each in self._modules})
-        self._on_import = self._tracer.trace(self._copy.load)[1]
-        self._import_bits = self.bits(self._on_import)
+        self._import_bits = self.bits(self._tracer.trace(self._copy.load)[1])
 
     def run(self, case: Case) -> tuple[Outcome, int]:
         """The correct outcome, and the arcs taken by the import and the case."""
         outcome, traced = self._tracer.trace(lambda: self._copy.run(case))
         return outcome, self.bits(traced) | self._import_bits
 
-    def trace(self, case: Case) -> tuple[Outcome, set[Arc]]:
-        """The same, with the arcs as they were traced."""
-        outcome, traced = self._tracer.trace(lambda: self._copy.run(case))
-        return outcome, traced | self._on_import
-
     def numbered(self, path: str, arc: Arc) -> Arc:
         """An arc of one module, with its lines numbered through."""
         return _moved(arc, self._by_path[path].before)
-
-    def lines(self, traced: set[Arc], path: str) -> int:
-        """As bits, the lines of one module that traced arcs pass through."""
-        before, length = self._by_path[path].before, self._by_path[path].length
-        own = {line - before for arc in traced for line in arc if 0 < line - before <= length}
-        return sum(1 << line for line in own)
 
     def within(self, paths: Collection[str]) -> int:
         """The part of `every` that is in these modules."""

@@ -59,7 +59,7 @@ def conduct(
     subjects: Sequence[SeededProgram],
     digests: dict[str, str],
     context: dict[str, Any],
-    sequel: tuple[int, Callable[[Record], Callable[[int], Any]]] | None = None,
+    sequel: tuple[int, Callable[[Record], Callable[[int], Any] | Spreading]] | None = None,
     **running: Unpack[Running],
 ) -> Record:
     """Run `work` on the unit numbers below `units` that are not stored yet.

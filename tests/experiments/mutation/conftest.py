@@ -75,8 +75,7 @@ def here(monkeypatch, tmp_path):
     def spread(work, units, **_):
         yield from ((unit, work(unit)) for unit in units)
 
-    for module in (studies, conduct):
-        monkeypatch.setattr(module, "spread", spread)
+    monkeypatch.setattr(conduct, "spread", spread)
     monkeypatch.setattr(studies, "require_cluster", lambda address: None)
     monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
     monkeypatch.chdir(tmp_path)

@@ -1,6 +1,8 @@
 """Cases as tests: a method's own, and the pool against which survivors are tried."""
 
+import ast
 import json
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
@@ -25,8 +27,10 @@ from faultlab.experiments.mutation.bench import (
     transposed,
 )
 from faultlab.experiments.mutation.mutant import Mutation
+from faultlab.methods.instrumented import Instrumented
 from faultlab.methods.method import Method, digest_of
 from faultlab.methods.registry import find_method
+from faultlab.suites.inside.reach import HIT, mark_statements
 
 # The most of the pool that each method may fill, in this order. Hypothesis is slow to draw.
 POOL_SHARES = {"black-box": 0.3, "white-box": 0.1, "hypothesis": 0.05, "guided": 0.3, "usage": 1.0}
@@ -121,26 +125,43 @@ class CaseBench:
 
 
 class _Watcher:
-    """Runs the correct program on cases, and sees which way each goes through these modules."""
+    """Runs the correct program on cases, and sees which statements of these modules each starts."""
 
     def __init__(self, subject: SeededProgram, paths: Sequence[str]) -> None:
-        from faultlab.methods.branches import branches_of
+        self.subject, self._hits = subject, dict[int, int]()
+        self._slots: dict[str, range] = {}
+        first = 0
+        for path, source in subject.modules.items():
+            self._slots[path] = range(first, first := first + source.text.count("\n") + 2)
+        order = iter(self._slots.items())
 
-        self.subject, self.paths = subject, paths
-        self.branches = branches_of(subject.without_faults())
+        def probed(tree: ast.Module) -> ast.Module:
+            path, slots = next(order)
+            lines = members(body_lines(subject.sources[path].text)) if path in paths else ()
+            mark_statements(tree, slots.start, set(lines), inside=True)
+            return tree
 
-    def watch(self, case: Case) -> tuple[int, list[int]]:
-        """The arcs, and each module's lines, of the import and the case. Raises InvalidCase."""
-        outcome, arcs = self.branches.trace(case)
-        require_valid(outcome)
-        return self.branches.bits(arcs), [self.branches.lines(arcs, path) for path in self.paths]
+        self._copy = Instrumented(subject.without_faults(), probed, {HIT: self._hits})
+        self._on_import = frozenset(self._hits)
 
-    def bench(self, cases: Sequence[Case], lines: Sequence[list[int]]) -> CaseBench:
-        """The bench of cases that run these lines."""
-        reach = {}
-        for index, path in enumerate(self.paths):
-            inside = body_lines(self.subject.sources[path].text)
-            reach[path] = transposed([each[index] & inside for each in lines])
+    def watch(self, case: Case) -> frozenset[int]:
+        """The slots of the statements that the import and the case run. Raises InvalidCase."""
+        self._hits.clear()
+        require_valid(self._copy.run(case))
+        return self._on_import.union(self._hits)
+
+    def bench(self, cases: Sequence[Case], hits: Sequence[frozenset[int]]) -> CaseBench:
+        """The bench of cases that run these statements."""
+        by_route, by_slot = defaultdict[frozenset[int], int](int), defaultdict[int, int](int)
+        for index, route in enumerate(hits):
+            by_route[route] |= 1 << index
+        for route, takers in by_route.items():
+            for slot in route:
+                by_slot[slot] |= takers
+        reach = {
+            path: {slot - slots.start: by_slot[slot] for slot in slots if slot in by_slot}
+            for path, slots in self._slots.items()
+        }
         return CaseBench(self.subject, cases, reach)
 
 
@@ -148,18 +169,20 @@ def case_baseline(
     subject: SeededProgram, paths: Sequence[str], method: Method, seed: int, count: int
 ) -> Baseline:
     """The first `count` cases of the method's first replicate, as tests of these modules."""
-    watcher = _Watcher(subject, paths)
-    cases, seen = list(islice(method.cases(subject, seed, 1), count)), []
+    from faultlab.methods.branches import branches_of
+
+    watcher, branches = _Watcher(subject, paths), branches_of(subject.without_faults())
+    cases, hits = list(islice(method.cases(subject, seed, 1), count)), []
     for number, case in enumerate(cases, 1):
         try:
-            seen.append(watcher.watch(case))
+            hits.append(watcher.watch(case))
         except InvalidCase as error:
             raise method.invalid(number, case, error) from None
-    by_branch = transposed([taken for taken, _ in seen])
+    by_branch = transposed([branches.run(case)[1] for case in cases])
     return Baseline(
-        watcher.bench(cases, [lines for _, lines in seen]),
+        watcher.bench(cases, hits),
         [f"case-{number}" for number in range(1, len(cases) + 1)],
-        [by_branch.get(branch, 0) for branch in members(watcher.branches.within(paths))],
+        [by_branch.get(branch, 0) for branch in members(branches.within(paths))],
         digest_of(json.dumps(cases)),
         cases=cases,
     )
@@ -173,21 +196,21 @@ def draw_pool(
     The shortest come first, so that a killing case is the easiest to read.
     """
     watcher, counts = _Watcher(subject, paths), {}
-    found: dict[str, tuple[Case, list[int]]] = {}
+    found: dict[str, tuple[Case, frozenset[int]]] = {}
     for name, share in POOL_SHARES.items():
         before = len(found)
         wanted = min(int(share * size), size - before)
         for case in _offered(subject, name, seed, 2 * wanted):
             if (key := json.dumps(case)) not in found:
                 try:
-                    found[key] = case, watcher.watch(case)[1]
+                    found[key] = case, watcher.watch(case)
                 except InvalidCase:
                     continue
                 counts[name] = len(found) - before
                 if counts[name] == wanted:
                     break
     ordered = [found[key] for key in sorted(found, key=len)]
-    return watcher.bench([case for case, _ in ordered], [lines for _, lines in ordered]), counts
+    return watcher.bench([case for case, _ in ordered], [hits for _, hits in ordered]), counts
 
 
 def _offered(subject: SeededProgram, name: str, seed: int, most: int) -> Iterator[Case]:

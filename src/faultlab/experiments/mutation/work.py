@@ -3,7 +3,8 @@
 import json
 import os
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -19,12 +20,13 @@ from faultlab.experiments.mutation.case_bench import CaseBench, case_baseline, d
 from faultlab.experiments.mutation.forecast import forecast
 from faultlab.experiments.mutation.mutant import Mutation, chosen_modules, reach
 from faultlab.experiments.mutation.suite_bench import suite_baseline
+from faultlab.experiments.mutation.workers import Workers
 from faultlab.files import StrPath, require_writable
 from faultlab.methods.method import digest_of
 from faultlab.methods.registry import MethodName, find_method
 from faultlab.runs.cluster import require_cluster
-from faultlab.runs.conduct import Running, conduct, resumed
-from faultlab.runs.spread import core_count, spread
+from faultlab.runs.conduct import Running, Spreading, conduct, resumed
+from faultlab.runs.spread import core_count
 from faultlab.runs.store import Record
 from faultlab.subject import Subject, as_subject
 from faultlab.suites.bundle import own_suite
@@ -56,7 +58,7 @@ def mutate(
     the faults in them. With `first`, a mutant's row ends at the first test that kills it.
     `notify(text)` hears beforehand roughly how long a suite will take, if that is minutes.
     """
-    require_at_least(1, cases=cases)
+    require_at_least(1, cases=cases, jobs=running.get("jobs"))
     require_at_least(0, pool=pool, seed=seed)
     loaded = resumed(as_subject(subject, corpus), running)
     paths = chosen_modules(loaded, modules)
@@ -70,20 +72,43 @@ def mutate(
     settings = results.MutationSettings(
         loaded.name, ids, None, None, None, pool, seed, names, first
     )
-    alone = method is None and cases is None
-    if tests is None and not (alone and loaded.suite):
-        source, cases = find_method(loaded, method or "usage"), cases or DEFAULT_CASES
-        survey = partial(case_baseline, loaded, paths, source, seed, cases)
-        settings = replace(settings, method=source.name, cases=cases)
-        return _study(loaded, settings, paths, survey, running, notify)
-    own = own_suite(loaded) if tests is None else None
-    name = f"suites/{loaded.name}" if tests is None else _suite_path(tests, alone=alone)
-    with own.unpacked() if own else nullcontext(Suite([name])) as suite:
-        ship = running.get("scheduler") is not None
-        survey = partial(suite_baseline, loaded, paths, suite, name, own=own, ship=ship)
-        return _study(
-            loaded, replace(settings, suite=Path(name).as_posix()), paths, survey, running, notify
-        )
+    alone, scheduler = method is None and cases is None, running.get("scheduler")
+    with ExitStack() as stack:
+        if tests is None and not (alone and loaded.suite):
+            source, cases = find_method(loaded, method or "usage"), cases or DEFAULT_CASES
+            survey = partial(case_baseline, loaded, paths, source, seed, cases)
+            settings = replace(settings, method=source.name, cases=cases)
+        else:
+            own = own_suite(loaded) if tests is None else None
+            name = f"suites/{loaded.name}" if tests is None else _suite_path(tests, alone=alone)
+            suite = stack.enter_context(own.unpacked()) if own else Suite([name])
+            ship = scheduler is not None
+            survey = partial(suite_baseline, loaded, paths, suite, name, own=own, ship=ship)
+            settings = replace(settings, suite=Path(name).as_posix())
+        workers = stack.enter_context(closing(Workers(running.get("jobs"), scheduler)))
+        record = _study(loaded, settings, paths, survey, workers, running, notify)
+    return figures.analyse_mutation(record)
+
+
+def _prepare(
+    subject: Subject,
+    settings: results.MutationSettings,
+    paths: Sequence[str],
+    survey: Callable[[], Baseline],
+    workers: Workers,
+) -> dict[str, Any]:
+    """The "tests", the "pool" and each path's mutants. This process makes the first path's."""
+    tasks: dict[str, Callable[[], Any]] = {"tests": survey}
+    if settings.pool and subject.has_entry:
+        tasks["pool"] = partial(draw_pool, subject, paths, settings.seed, settings.pool)
+    tasks |= {path: partial(_mutants, subject, path) for path in paths[1:]}
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            others = thread.submit(dict, workers.spread(lambda name: tasks[name](), list(tasks)))
+            return {paths[0]: _mutants(subject, paths[0])} | others.result()
+        except BaseException:
+            workers.close()
+            raise
 
 
 def _study(
@@ -91,15 +116,11 @@ def _study(
     settings: results.MutationSettings,
     paths: Sequence[str],
     survey: Callable[[], Baseline],
+    workers: Workers,
     running: Running,
     notify: Callable[[str], None] | None,
-) -> results.MutationStudy:
-    # The tests come first for their errors' sake; the pool takes as long as the rest.
-    tasks: dict[str, Callable[[], Any]] = {"tests": survey}
-    if settings.pool and subject.has_entry:
-        tasks["pool"] = partial(draw_pool, subject, paths, settings.seed, settings.pool)
-    tasks |= {path: partial(_mutants, subject, path) for path in paths}
-    ready = dict(spread(lambda name: tasks[name](), list(tasks), jobs=running.get("jobs")))
+) -> Record:
+    ready = _prepare(subject, settings, paths, survey, workers)
     baseline: Baseline = ready["tests"]
     spare, pool_methods = ready.get("pool", (CaseBench(subject, [], {}), {}))
     if not (mutants := [mutant for path in paths for mutant in ready[path][1]]):
@@ -117,12 +138,10 @@ def _study(
     step = 1 if settings.suite is None else bench.batch
     groups = [chosen[start : start + step] for start in range(0, len(chosen), step)]
     first = len(batches) + len(groups)
-    if not baseline.is_parallel:
-        running["jobs"] = 1
 
     if notify and baseline.cost:
         seconds = sum(baseline.cost(*mutant) for mutant in mutants)
-        jobs = min(running.get("jobs") or core_count(), len(batches))
+        jobs = min(running.get("jobs") or core_count(), len(batches) if baseline.is_parallel else 1)
         if text := forecast(settings, len(mutants), seconds, jobs, is_package=subject.is_package):
             notify(text)
 
@@ -133,20 +152,22 @@ def _study(
         rows = zip(found, batches[unit], strict=True)
         return {"mutants": [_with_search(row, spare, *mutant) for row, mutant in rows]}
 
-    def sequel(record: Record) -> Callable[[int], dict[str, Any]]:
+    def sequel(record: Record) -> Callable[[int], Any] | Spreading:
         rows = figures.rows_of(record, "mutants")
         among = sum(1 << index for index in figures.killing_cases(rows))
-        if not among:  # Work that names nothing of the engine spares the workers its import.
+        if not among:
             blank = [{"extra": [Row(0).stored()] * len(batch)} for batch in batches]
-            return lambda unit: blank[unit - first]
+            return Spreading(lambda units: ((unit, blank[unit - first]) for unit in units))
         stopped = {
             m.id for (m, _), row in zip(mutants, rows, strict=True) if row["stopped"] is not None
         }
-        return lambda unit: {"extra": _extra_rows(spare, batches[unit - first], among, stopped)}
+        return workers.shared(
+            lambda unit: {"extra": _extra_rows(spare, batches[unit - first], among, stopped)}
+        )
 
-    record = conduct(
+    return conduct(
         "mutate",
-        work,
+        workers.shared(work, at_once=baseline.is_parallel),
         first + len(batches) * bool(pool_methods and not settings.first),
         settings=settings,
         subjects=[subject],
@@ -175,7 +196,6 @@ def _study(
         sequel=(first, sequel),
         **running,
     )
-    return figures.analyse_mutation(record)
 
 
 def _suite_path(tests: StrPath, *, alone: bool) -> str:
