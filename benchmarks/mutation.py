@@ -55,9 +55,9 @@ def measure() -> list[tuple[str, str, str]]:
             stock = seconds(folder, "mutmut", "run", "--max-children", "2")
         rows += [
             (
-                f"{name}, {TESTS} tests: {what} over mutmut's first kills, in {clock} time",
-                f"{taken[n] / stock[n]:.2f} ({taken[n]:.1f} s, {stock[n]:.1f} s)",
-                "at most 0.25",
+                f"{name}, {TESTS} tests: {what} against mutmut's first kills, in {clock} time",
+                f"{stock[n] / taken[n]:.1f} times as fast ({taken[n]:.1f} s, {stock[n]:.1f} s)",
+                "8 times" if (name, taken is default) == ("tax", True) else "",
             )
             for what, taken in (("the default study", default), ("the matrices (--pool 0)", matrix))
             for n, clock in enumerate(("wall-clock", "CPU"))

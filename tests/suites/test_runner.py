@@ -166,8 +166,8 @@ def test_own(): assert fee.fee(9, 1) == 16
     assert names(constant.caught_by) == ["constant", "shared", "own"]
     assert names(helper.caught_by) == ["helper", "shared", "own"]
     assert names(constant.saw_wrong) == names(helper.saw_wrong) == ["shared", "own"]
-    wrong = constant.wrong_calls["test_it.py::test_own"]
-    assert (wrong.call, wrong.expected, wrong.actual) == ("fee(9, 1)", "16", "24")
+    wrong = constant.wrong_call
+    assert (wrong.call, wrong.expected, wrong.actual) == ("fee(days=5)", "4", "6")
     cases = [case for _, case in entry_cases(runner.program, runner.control)]
     assert cases == [{"days": 5}, {"days": 1}, {"days": 9, "grace": 1}]
     assert names(runner.judge([HELPER], first=True)[0].caught_by) == ["helper"]

@@ -1,6 +1,5 @@
 """`--faults`: after the ordinary run, run the suite against each fault alone."""
 
-import os
 import sys
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -21,7 +20,6 @@ from faultlab.suites.results import Control
 from faultlab.suites.runner import Runner
 from faultlab.suites.score import FaultScore, Score, fault_score
 from faultlab.suites.settings import Limits, Suite
-from faultlab.suites.starting import warm_up
 from faultlab.version import __version__
 
 # These choose or order the tests by what earlier runs left in pytest's cache.
@@ -33,17 +31,13 @@ class Scoring:
 
     def __init__(
         self,
-        config: pytest.Config,
+        suite: Suite,
         chosen: Chosen,
         reports: Reports,
         subjects: Mapping[str, Served],
     ) -> None:
         self._chosen, self._reports, self._subjects = chosen, reports, subjects
-        given, path = config.invocation_params, [str(Path(entry).absolute()) for entry in sys.path]
-        self._suite = Suite(given.args, given.dir, dict(os.environ), path=path)
-        self._limits = Limits()
-        if not (config.known_args_namespace.collectonly or "PYTEST_XDIST_WORKER" in os.environ):
-            warm_up(self._suite)
+        self._suite, self._limits = suite, Limits()
         self._start = monotonic()
         self._ran: dict[str, None] = {}
         self._failing: dict[str, None] = {}

@@ -17,7 +17,9 @@ from faultlab.suites.inside.job import LOG, Channel, Served, Setup
 from faultlab.suites.inside.loading import LONG, Finder, other_copies, own_modules
 from faultlab.suites.inside.repeatable import Repeatable
 from faultlab.suites.page import not_loaded
+from faultlab.suites.settings import Suite
 from faultlab.suites.stage import Stage
+from faultlab.suites.starting import warm_up
 
 
 def start(config: pytest.Config) -> None:
@@ -36,15 +38,16 @@ def start(config: pytest.Config) -> None:
             # Coverage names a file after the first code that runs from it, so that comes first.
             file = str(Path(folder, f"{name}.py"))
             exec(compile("", file, "exec"), {"__name__": LONG + name, "__file__": file})
+        suite = _suite_of(config) if options.faults else None
         named = options.faults or options.fault
         chosen = choose_faults(named, corpus, together=not options.faults) if named else {}
         subjects |= {s.name: Served(folder, s.step_budget, wins=True) for s in chosen}
         stage = Stage(subjects)
         config.add_cleanup(stage.close)
-        if options.faults:
+        if suite:
             from faultlab.plugin.scoring import Scoring
 
-            config.pluginmanager.register(Scoring(config, chosen, reports, subjects))
+            config.pluginmanager.register(Scoring(suite, chosen, reports, subjects))
             for subject in chosen:  # For its metadata; the ordinary run imports the real files.
                 subject.write(stage.folder)
         elif options.fault:
@@ -57,6 +60,15 @@ def start(config: pytest.Config) -> None:
     patch.setattr(faultlab.subjects, "__path__", [folder, *faultlab.subjects.__path__])
     if chosen:
         config.pluginmanager.register(Repeatable(patch))
+
+
+def _suite_of(config: pytest.Config) -> Suite:
+    """What this pytest was asked to run. A second one starts while the subjects load."""
+    given, path = config.invocation_params, [str(Path(entry).absolute()) for entry in sys.path]
+    suite = Suite(given.args, given.dir, dict(os.environ), path=path)
+    if not (config.known_args_namespace.collectonly or "PYTEST_XDIST_WORKER" in os.environ):
+        warm_up(suite)
+    return suite
 
 
 def _serve(config: pytest.Config, stage: Stage, patch: pytest.MonkeyPatch) -> None:

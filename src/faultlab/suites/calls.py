@@ -58,7 +58,7 @@ class Calls:
             text = _call_text(self._program, call)
             return WrongCall(call.test, text, _text(right), _text(given.beside(right)))
 
-        saw, wrong_calls = [], {}
+        saw, example = [], None
         for test in verdict.caught_by:
             fixtures = self._control.fixtures.get(test, ())
             seen = (
@@ -75,9 +75,9 @@ class Calls:
             )
             if wrong is not None or is_open or was_inside:
                 saw.append(test)
-            if wrong is not None and show:
-                wrong_calls[test] = shown_as(wrong)
-        verdict = replace(verdict, saw_wrong=tuple(saw), wrong_calls=wrong_calls)
+            if wrong is not None and show and not example:
+                example = shown_as(wrong)
+        verdict = replace(verdict, saw_wrong=tuple(saw), wrong_call=example)
         if others := [t for t in verdict.caught_by if t not in saw and t in run.results]:
             to_entry = (n for n in suspects if run.calls[n].function == self._program.entry)
             earliest = next((n for n in to_entry if is_wrong(n)), len(run.calls))

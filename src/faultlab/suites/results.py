@@ -126,7 +126,7 @@ class Verdict:
 
     `saw_wrong` are those of `caught_by` that saw a wrong outcome of the entry function, in a call
     of their own, of a shared fixture or of an import; it is None if calls were not watched.
-    `wrong_calls` has the first such call of each, if it can be shown. On request `unnoticed` is
+    On request `wrong_call` is the first such call that can be shown, and `unnoticed` is
     the first wrong call of any function that a passing test saw. `first_test` and `first_call`
     count from 1 to the first catch. A run that was `cut_short` there left later tests out.
     `after_wrong` are the other catching tests that ran after a wrong outcome, which an earlier
@@ -141,7 +141,7 @@ class Verdict:
     unconfirmed: tuple[str, ...] = ()
     reached: bool = False
     saw_wrong: tuple[str, ...] | None = None
-    wrong_calls: dict[str, WrongCall] = field(default_factory=dict)
+    wrong_call: WrongCall | None = None
     unnoticed: WrongCall | None = None
     first_test: int | None = None
     first_call: int | None = None

@@ -69,9 +69,7 @@ class Stage:
 
     def give(self, job: Job) -> None:
         """Leave a job for the next process that starts, or is copied."""
-        with (self.scratch / files.JOB).open("ab") as file:
-            file.truncate(0)
-            file.write(pickle.dumps(job))
+        _overwrite(self.scratch / files.JOB, pickle.dumps(job))
 
     def environment(self, given: Mapping[str, str]) -> dict[str, str]:
         """The variables by which a test's own child processes find the variant."""
@@ -97,8 +95,7 @@ class Stage:
         if data is None:
             file.unlink(missing_ok=True)
         else:
-            file.parent.mkdir(parents=True, exist_ok=True)
-            file.write_bytes(data)
+            _overwrite(file, data)
 
     def clear(self) -> None:
         """Remove what a process has left, for one that starts afresh."""
@@ -118,3 +115,14 @@ class Stage:
     def close(self) -> None:
         """Remove the folder."""
         shutil.rmtree(self.scratch, ignore_errors=True)
+
+
+def _overwrite(file: Path, data: bytes) -> None:
+    """Without emptying the file first, after which ext4 waits for the disk: longer than a run."""
+    try:
+        with file.open("r+b") as stream:
+            stream.write(data)
+            stream.truncate()
+    except FileNotFoundError:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(data)

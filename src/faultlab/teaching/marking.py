@@ -166,8 +166,7 @@ class _Marker:
 def _grade(fault: Fault, verdict: Verdict, excused: bool) -> FaultGrade:
     """A catch is `excused` from being blind if its test checks what an earlier one computed."""
     test = next(iter(verdict.caught_by), None)
-    telling = verdict.saw_wrong[0] if verdict.saw_wrong else test
-    example = verdict.wrong_calls.get(telling) if telling else verdict.unnoticed
+    example = verdict.wrong_call or verdict.unnoticed
     return FaultGrade(
         fault.id,
         fault_score(fault, verdict).status,

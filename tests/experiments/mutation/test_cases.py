@@ -4,22 +4,28 @@ import csv
 import io
 import json
 import re
+import sys
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
 import jsonschema
 import pytest
+from corpora import NAMES, built_in
 from rich.console import Console
 
 import faultlab
 from faultlab.corpus.modules import SourceFile
 from faultlab.execution.outcome import agree, execute, pack
 from faultlab.experiments.mutation.adapter import mutations_of
+from faultlab.experiments.mutation.bench import body_lines, reaching
+from faultlab.experiments.mutation.case_bench import case_baseline
+from faultlab.experiments.mutation.mutant import reach
 from faultlab.experiments.mutation.page import mutation_document
 from faultlab.experiments.mutation.results import Search
 from faultlab.experiments.mutation.stryker import stryker_report
 from faultlab.files import write_tree
+from faultlab.methods.registry import find_method
 from faultlab.render.document import Code
 from faultlab.render.html import to_html
 from faultlab.render.terminal import print_document
@@ -81,6 +87,39 @@ def test_both_matrices_and_the_dominator_score_are_those_of_brute_force(here, pa
     assert {m.status for m in study.mutants} == {"killed", "survived", "no-coverage"}
 
 
+def traced_lines(entry, case):
+    lines, outer = set(), sys.gettrace()
+
+    def note(frame, event, _):
+        if frame.f_code.co_filename == "<traced>":
+            lines.update([frame.f_lineno] * (event == "line"))
+            return note
+        return None
+
+    sys.settrace(note)
+    try:
+        execute(entry, pack(case), None)
+    finally:
+        sys.settrace(outer)
+    return sum(1 << line for line in lines)
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name != "tax")) for name in NAMES]
+)
+def test_a_case_reaches_the_mutants_on_whose_statement_python_traces_it(name):
+    subject = built_in(name)
+    bench = case_baseline(subject, [subject.top], find_method(subject, "black-box"), 0, 25).bench
+    text, mutations = subject.source.text, mutations_of(subject.top, subject.source)
+    entry = getattr(SourceFile("<traced>", text).load(name), subject.entry)
+    traces = [traced_lines(entry, case) & body_lines(text) for case in bench.cases]
+    rows = set()
+    for mutation, lines in zip(mutations, reach(text, mutations), strict=True):
+        rows.add(row := sum(1 << n for n, trace in enumerate(traces) if trace & lines))
+        assert reaching(bench.reach, mutation, lines) == row, mutation
+    assert len(rows) > 3
+
+
 @pytest.mark.real_workers
 @pytest.mark.slow
 def test_an_unruly_mutant_costs_that_mutant_only(cli, monkeypatch):
@@ -135,7 +174,11 @@ def test_the_terminal_shows_a_few_of_many_survivors_and_the_page_all(study):
     console = Console(file=io.StringIO(), width=80)
     print_document(document, console)
     text = console.file.getvalue()
-    assert [name for name in names if f"{name}," in text] == names[:5] + names[150:155]
+    assert [name for name in names if f"{name}," in text] == names[:1]
+    assert text.count("\n") < 50
+    print_document(document, console, verbose=True)
+    text = console.file.getvalue()
+    assert all(f"{name}," in text for name in names)
     assert re.search(r"\nBox\.g +150 +150 +0 +150\n", text)
     assert "a, b\nmutant:  ... a, " in text
     assert max(map(len, text.split("\n"))) <= 80
