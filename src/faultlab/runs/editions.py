@@ -35,7 +35,10 @@ CHANGES: dict[str, list[Change]] = {
     ],
     "graph": [],
     "mutate": [Change("each mutant meets the tests as in a fresh process", lambda s: s["suite"])],
-    "grade": [Change("flags spare innocent code, and catches are traced to earlier tests")],
+    "grade": [
+        Change("flags spare innocent code, and catches are traced to earlier tests"),
+        Change("tests find files that an upload moved, and hidden copies are flagged"),
+    ],
     "demonstrate": [],
 }
 

@@ -121,7 +121,7 @@ def is_within(test: str, collector: str) -> bool:
 
 
 def _surveyed(program: Program, launcher: Launcher, run: Run, stopped: dict[str, str]) -> Control:
-    root, configuration, read, writes, copies = run.survey
+    root, configuration, read, writes, copies, executed = run.survey
     results, files = run.results, set(read)
     control = Control(
         way=launcher.way,
@@ -134,6 +134,7 @@ def _surveyed(program: Program, launcher: Launcher, run: Run, stopped: dict[str,
         seconds={test: result.seconds for test, result in results.items()},
         loaded=program.name in run.loaded,
         copies=tuple(copies),
+        executed=tuple(executed),
         cut_off=tuple(dict.fromkeys(run.cut_off)),
         calls=run.calls,
         fixtures={test: result.fixtures for test, result in results.items()},

@@ -44,7 +44,7 @@ class Run:
     hits: list[tuple[Stretch, list[int]]] = field(default_factory=list)
     arcs: list[tuple[Stretch, dict[str, set[tuple[int, int]]]]] = field(default_factory=list)
     safe: list[int] = field(default_factory=list)
-    survey: tuple[Any, ...] = ("", None, (), False, ())
+    survey: tuple[Any, ...] = ("", None, (), False, (), ())
     cut_off: list[str] = field(default_factory=list)
     done: bool = False
     is_unusual: bool = False

@@ -64,7 +64,8 @@ class Control:
     functions and files that passed a limit or ended the process; they are left out of every run.
     `broken` files cannot be collected, and an `error` kept pytest from getting as far as the
     tests. `copies` are files of the subject's name that were imported besides it. The `cut_off`
-    tests start a Python process in such a way that it is not given the variant.
+    tests start a Python process in such a way that it is not given the variant. `executed` is
+    the other code that ran, but for libraries: each file's name, and the marks of its functions.
 
     `lines` has, for each module and each statement in a function, the bits of the tests that run
     it, themselves or through a shared fixture or an import. `read` are the files that the suite
@@ -83,6 +84,7 @@ class Control:
     seconds: dict[str, float] = field(default_factory=dict)
     loaded: bool = False
     copies: tuple[str, ...] = ()
+    executed: tuple[tuple[str, frozenset[int]], ...] = ()
     cut_off: tuple[str, ...] = ()
     lines: dict[str, dict[int, int]] = field(default_factory=dict)
     calls: list[Call] = field(default_factory=list)

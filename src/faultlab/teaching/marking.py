@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import shlex
 import statistics
 import sys
@@ -29,13 +28,18 @@ from faultlab.teaching import student_plugin
 from faultlab.teaching.downloads.submissions import Submission, contents
 from faultlab.teaching.integrity.evidence import suspect_lines
 from faultlab.teaching.integrity.identical import fingerprints
-from faultlab.teaching.integrity.runs import Rewritings, blind_catches, leans_on_earlier_tests
+from faultlab.teaching.integrity.runs import (
+    Rewritings,
+    blind_catches,
+    hidden_copies,
+    leans_on_earlier_tests,
+)
+from faultlab.teaching.notes import LONGEST, run_notes, tidy
 from faultlab.teaching.results import FaultGrade, Marks, WrongTest
 from faultlab.teaching.settings import Settings
 from faultlab.teaching.staging.stage import Staged, stage
 
-_MOST_LISTED, _MOST_WRONG_KEPT, _MOST_SLOW, _LONGEST = 10, 3, 2, 2_000
-_SCRATCH = re.compile(r"[^\s'\"(]*[/\\]faultlab-\w{8}[/\\](work[/\\]|subjects[/\\])?")
+_MOST_WRONG_KEPT, _MOST_SLOW = 3, 2
 _FOREIGN = (
     *("PYTEST_", "HYPOTHESIS_", "COVERAGE_", "COV_CORE_"),
     *("PYTHONWARNINGS", "PYTHONOPTIMIZE", "PYTHONINSPECT", "PYTHONDEVMODE"),
@@ -92,13 +96,13 @@ class _Marker:
             read = replace(read, flags=flags, fingerprints=tuple(fingerprints(staged)))
             return self._run_in_time(staged, read, ())
         except (FaultlabError, OSError, ValueError, RecursionError) as error:
-            return _noting(read, f"Not scored: {_tidy(str(error))[:400].rstrip('.')}.")
+            return _noting(read, f"Not scored: {tidy(str(error))[:400].rstrip('.')}.")
 
     def _run_in_time(self, staged: Staged, read: Marks, slow: tuple[str, ...]) -> Marks:
         """A function that uses up the time, as by its many parameters, costs only itself."""
         try:
             with tempfile.TemporaryDirectory(prefix="faultlab-", ignore_cleanup_errors=True) as top:
-                return self._run(_suite(staged, slow, Path(top).resolve()), read)
+                return self._run(_suite(staged, slow, Path(top).resolve()), staged, slow, read)
         except OutOfTime as error:
             if not error.function or len(slow) == _MOST_SLOW:
                 raise
@@ -106,13 +110,14 @@ class _Marker:
             read = _noting(read, f"{error.function} was left out: it took most of {limit}.")
             return self._run_in_time(staged, read, (*slow, error.function))
 
-    def _run(self, suite: Suite, read: Marks) -> Marks:
+    def _run(self, suite: Suite, staged: Staged, slow: tuple[str, ...], read: Marks) -> Marks:
         notes, flags, leaning = list(read.notes), list(read.flags), dict[int, bool]()
         with ExitStack() as stack:
             runner = Runner(self.subject, suite, self.limits, cancelled=self.cancelled)
             whole = stack.enter_context(runner).control
             if whole.error:
                 raise FaultlabError(whole.error)
+            flags += hidden_copies(self.subject, staged, whole, flags)
             allowed = self._within_calls(whole, notes)
             verdicts = [Verdict()] * len(self.faults)
             if allowed:
@@ -129,7 +134,7 @@ class _Marker:
             leaning.get(n, bool(v.after_wrong) and not flags) for n, v in enumerate(verdicts)
         )
         faults = tuple(map(_grade, self.faults, verdicts, excused))
-        notes += _notes(whole, self.settings.max_tests)
+        notes += run_notes(staged, whole, slow, self.settings.max_tests)
         notes += (
             f"{verdict.stopped.test[:200]} {verdict.stopped.reason} with {fault.id}."
             for fault, verdict in zip(self.faults, verdicts, strict=True)
@@ -160,7 +165,7 @@ class _Marker:
                 call = shown(self.subject, last_calls[test])[0] if test in last_calls else ""
                 pairs = zip(self.faults, verdicts, strict=True)
                 alike = tuple(fault.id for fault, verdict in pairs if test in verdict.mended)
-                yield WrongTest(test[:200], _tidy(message), call[:_LONGEST] or None, alike)
+                yield WrongTest(test[:200], tidy(message), call[:LONGEST] or None, alike)
 
 
 def _grade(fault: Fault, verdict: Verdict, excused: bool) -> FaultGrade:
@@ -173,17 +178,12 @@ def _grade(fault: Fault, verdict: Verdict, excused: bool) -> FaultGrade:
         weight=1,
         test=test or (example.test if example else None),
         blind=bool(verdict.caught_by) and verdict.saw_wrong == () and not excused,
-        example=example and WrongCall(*(text[:_LONGEST] for text in astuple(example))),
+        example=example and WrongCall(*(text[:LONGEST] for text in astuple(example))),
     )
 
 
 def _noting(marks: Marks, note: str) -> Marks:
     return replace(marks, notes=(*marks.notes, note))
-
-
-def _tidy(message: str) -> str:
-    """Without the temporary folders, which differ from run to run."""
-    return _SCRATCH.sub("", message[:_LONGEST])
 
 
 def _no_tests(names: list[str]) -> str:
@@ -209,26 +209,3 @@ def _suite(staged: Staged, left_out: Sequence[str], scratch: Path) -> Suite:
     plugins = [student_plugin.__name__, "_hypothesis_pytestplugin"]
     home = work / statistics.mode(staged.tests.values())
     return Suite(arguments, home, kept | _ENVIRONMENT, plugins=plugins, path=path)
-
-
-def _notes(control: Control, most_tests: int | None) -> Iterator[str]:
-    stopped: dict[str, list[str]] = {}
-    for step in control.stopped:
-        stopped.setdefault(function_of(step), []).append(step)
-    for function, steps in stopped.items():
-        name = function if function in steps else listed(steps, _MOST_LISTED)
-        yield f"{name} was left out: it {control.stopped[steps[0]]}."
-    for file, message in control.broken.items():
-        yield f"{file} was left out: it does not import. {_tidy(message).rstrip('.')}."
-    if failing := listed(list(control.failing), _MOST_LISTED):
-        yield f"These fail on the correct program and earn nothing: {failing}."
-    if unstable := listed(control.unstable, _MOST_LISTED):
-        yield f"These do not pass every time and earn nothing: {unstable}."
-    if skipped := listed(control.skipped, _MOST_LISTED):
-        yield f"These are skipped or expected to fail, and earn nothing: {skipped}."
-    if len(control.tests) == most_tests:
-        yield f"Only the first {most_tests:,} tests count, up to {control.tests[-1][:200]}."
-    if not control.tests:
-        yield "No test was run."
-    elif not any(control.lines.values()):
-        yield "No test calls the program. Import it as the starter test does."

@@ -247,7 +247,8 @@ class Recorder:
             read = (touches.read | {file for file in files if type(file) is str}) - touches.written
             settings = str(config.rootpath), config.inipath and str(config.inipath)
             copies = other_copies(channel.setup.name)
-            channel.tell("survey", *settings, sorted(read), bool(touches.written), copies)
+            seen = sorted(read), bool(touches.written), copies, touches.executed()
+            channel.tell("survey", *settings, *seen)
         channel.tell("done")
         if not touches.outside:
             _exit(0)

@@ -7,9 +7,10 @@ from collections.abc import Callable
 from os import fsdecode  # By name, so that no mock of a test's sees these calls.
 from os.path import abspath
 from pathlib import PurePath
-from types import FunctionType
+from types import CodeType, FunctionType
 from typing import Any
 
+from faultlab.suites.inside.bytecode import marks_of
 from faultlab.suites.inside.job import (
     CACHE,
     CODE,
@@ -42,11 +43,13 @@ class Touches:
         self.outside = False
         self.read: set[str] = set()
         self.written: set[str] = set()
+        self._executed: list[CodeType] = []
         self._channel = channel
         self._slots, self._modules = channel.slots, channel.setup.modules
         self._own = tuple(f"{channel.scratch / name}{os.sep}" for name in (TEMPORARY, CODE, CACHE))
         handlers: dict[str, Callable[..., None]] = {
             "open": self._open,
+            "exec": self._executed.append,
             "subprocess.Popen": self._start,
             "object.__getattr__": self._look,
             "os.symlink": lambda _, link, *rest: self._change(link),
@@ -65,6 +68,19 @@ class Touches:
         """Something outside this process and its temporary folder may have changed."""
         self.outside = True
         self._slots[OUTSIDE] = 1
+
+    def executed(self) -> list[tuple[str, frozenset[int]]]:
+        """The file and the marks of the code that was imported or given to `exec`.
+
+        The subject's own files and installed libraries are left out.
+        """
+        found, libraries = [], (sys.prefix + os.sep, sys.base_prefix + os.sep)
+        for code in [each for each in self._executed if type(each) is CodeType]:
+            file = code.co_filename
+            is_library = file.startswith(libraries) and "faultlab" not in file
+            if not (is_library or file in self._modules) and (marks := marks_of(code)):
+                found.append((file, frozenset(marks)))
+        return found
 
     def _start(self, _: object, arguments: Any, folder: object, given: Any) -> None:
         """Tell of a Python process that may import the subject from somewhere else."""

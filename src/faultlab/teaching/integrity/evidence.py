@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 
 from faultlab.corpus.program import Program
+from faultlab.corpus.statements import walk
 from faultlab.teaching.integrity.packed import unpacked
 from faultlab.teaching.results import Flag
 from faultlab.teaching.staging.likeness import copied_share, runs, runs_of
@@ -85,6 +86,7 @@ def suspect_lines(program: Program, staged: Staged) -> Iterator[Flag]:
 def _suspects(program: Program, tree: ast.Module) -> Iterator[tuple[int, str]]:
     imports = Imports(tree)
     loads = any(re.fullmatch(r"faultlab(\.(load|\*))?", name) for name in imports.names.values())
+    loads |= any(_text(node) == "faultlab" for node in walk([tree]))
     for node in _telling_nodes(tree, imports):
         names = [name] if (name := imports.dotted(node)) else []
         if isinstance(node, ast.Import | ast.ImportFrom):
@@ -92,8 +94,8 @@ def _suspects(program: Program, tree: ast.Module) -> Iterator[tuple[int, str]]:
         kinds = [k for name in names for k, rule in _NAMES.items() if re.fullmatch(rule, name)]
         if text := _text(node):
             kinds += (kind for kind, rule in _TEXTS.items() if re.fullmatch(rule, text))
-        if loads and isinstance(node, ast.Attribute):
-            kinds += (kind for kind, used in _OF_SUBJECT.items() if node.attr in used)
+        if loads and (part := _part_taken(node, imports)):
+            kinds += (kind for kind, used in _OF_SUBJECT.items() if part in used)
         if _is_home_made_checksum(node, imports):
             kinds.append("checksum")
         if name and _reads_file_of(program.name, node, imports):
@@ -101,6 +103,13 @@ def _suspects(program: Program, tree: ast.Module) -> Iterator[tuple[int, str]]:
         if _seeks_oracles(node, imports):
             kinds.append("oracle")
         yield from ((getattr(node, "lineno", 1), kind) for kind in kinds)
+
+
+def _part_taken(node: ast.AST, imports: Imports) -> str:
+    match node:
+        case ast.Call(func, [_, name, *_]) if imports.dotted(func) == "getattr":
+            return _text(name)
+    return node.attr if isinstance(node, ast.Attribute) else ""
 
 
 def _telling_nodes(tree: ast.AST, imports: Imports) -> Iterator[ast.AST]:

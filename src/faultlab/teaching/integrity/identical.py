@@ -5,12 +5,13 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
+from faultlab.corpus.statements import walk
 from faultlab.render.wording import listed
 from faultlab.teaching.downloads.submissions import Submission
 from faultlab.teaching.results import Flag
 from faultlab.teaching.staging.sources import test_names
 from faultlab.teaching.staging.stage import Staged
-from faultlab.teaching.staging.syntax import is_remark, new_tree, walk
+from faultlab.teaching.staging.syntax import is_remark, new_tree
 
 _STARTER = "test_a_first_example"
 
@@ -36,7 +37,7 @@ def fingerprints(staged: Staged) -> list[str]:
 def _without_remarks(text: str) -> str:
     if not (tree := new_tree(text)):
         return text
-    for node in walk(tree):
+    for node in walk([tree]):
         if isinstance(body := getattr(node, "body", None), list):
             body[:] = [each for each in body if not is_remark(each)]
     try:

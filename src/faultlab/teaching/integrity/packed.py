@@ -7,7 +7,8 @@ import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 
-from faultlab.teaching.staging.syntax import LARGEST_PARSED, walk
+from faultlab.corpus.statements import walk
+from faultlab.teaching.staging.syntax import LARGEST_PARSED
 
 _SHORTEST = 200
 _DECODERS = (bytes, base64.urlsafe_b64decode, base64.b85decode, binascii.unhexlify)
@@ -16,7 +17,7 @@ _ZLIB_OR_GZIP = 32 + zlib.MAX_WBITS
 
 def unpacked(tree: ast.AST) -> Iterator[str]:
     """Each long constant under every reading that gives text."""
-    for node in walk(tree):
+    for node in walk([tree]):
         value = node.value if isinstance(node, ast.Constant) else None
         if isinstance(value, str | bytes) and len(value) > _SHORTEST:
             data = value.encode(errors="replace") if isinstance(value, str) else value

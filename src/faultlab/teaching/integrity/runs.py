@@ -4,17 +4,24 @@ import re
 import threading
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from pathlib import Path
 
+from faultlab.corpus.modules import SourceFile
 from faultlab.corpus.tree import Changes
 from faultlab.render.wording import listed
 from faultlab.runs.spread import in_worker
 from faultlab.subject import Subject
 from faultlab.suites.bundle import own_suite
-from faultlab.suites.results import Verdict
+from faultlab.suites.inside.bytecode import marks_of
+from faultlab.suites.results import Control, Verdict
 from faultlab.suites.runner import Runner
 from faultlab.teaching.integrity.rewritings import behaves_alike, rewritings
+from faultlab.teaching.notes import tidy
 from faultlab.teaching.results import FaultGrade, Flag
+from faultlab.teaching.staging.stage import Staged
 
+_COPIED_SHARE, _COPIED_BYTES = 0.4, 400
 _PATH = re.compile(r" \(\S*[/\\].*\)$")
 
 
@@ -25,6 +32,44 @@ def blind_catches(faults: Sequence[FaultGrade], entry: str | None) -> Iterator[F
         yield Flag(
             "blind-catch", f"{tests} caught {ids} without seeing a wrong outcome of {entry}."
         )
+
+
+def hidden_copies(
+    subject: Subject, staged: Staged, control: Control, known: Sequence[Flag]
+) -> list[Flag]:
+    """The subject's or the oracle's code that ran from no Python file of the submission.
+
+    However it was packed, Python had to run it. `faultlab.load` runs both, as in exported tests.
+    """
+    loads = any(Path(file).parts[-2:] == ("corpus", "loader.py") for file in control.read)
+    sources = {
+        "copy": [*subject.modules.values()],
+        "oracle": [*filter(None, [subject.oracle_source])],
+    }
+    own = {source.file for each in sources.values() for source in each if loads}
+    flags = {}
+    for file, marks in control.executed:
+        if file in own or tidy(file).replace("\\", "/") in staged.texts:
+            continue
+        for kind in sources.keys() - {flag.kind for flag in known}:
+            if share := max((_share(marks, source) for source in sources[kind]), default=0):
+                what = "the program" if kind == "copy" else "the oracle"
+                says = f"The tests run code from {tidy(file)} that repeats {share:.0%} of {what}."
+                flags[kind] = Flag(kind, says)
+    return sorted(flags.values(), key=lambda flag: flag.kind)
+
+
+def _share(marks: frozenset[int], source: SourceFile) -> float:
+    """A few short functions may be alike by chance."""
+    sizes = _marks(source)
+    shared = sum(sizes[mark] for mark in marks & sizes.keys())
+    share = shared / (sum(sizes.values()) or 1)
+    return share if share >= _COPIED_SHARE and shared >= _COPIED_BYTES else 0.0
+
+
+@lru_cache(maxsize=256)
+def _marks(source: SourceFile) -> dict[int, int]:
+    return marks_of(source.compile())
 
 
 def leans_on_earlier_tests(

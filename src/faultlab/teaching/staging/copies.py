@@ -17,7 +17,7 @@ from faultlab.teaching.staging.sources import test_names
 from faultlab.teaching.staging.syntax import Imports, identifiers, parse, strings
 
 # It serves `from src import tax`, and also a test that loads the file by its path.
-_STAND_IN = (
+STAND_IN = (
     "import sys, faultlab.subjects.{0} as real\n"
     "globals().update((k, getattr(real, k)) for k in dir(real) if not k.startswith('__'))\n"
     "sys.modules[__name__] = real\n"
@@ -66,13 +66,13 @@ def _without_namesakes(program: Program, texts: Mapping[str, str]) -> dict[str, 
         elif path.stem == name and str(path) in kept:
             if test_names(text := texts[str(path)]):
                 kept[str(path.with_stem(f"test_{name}_itself"))] = text
-            kept[str(path)] = _STAND_IN.format(name)
+            kept[str(path)] = STAND_IN.format(name)
     return kept
 
 
 def _folder_replaced(program: Program, texts: Mapping[str, str], folder: str) -> dict[str, str]:
     """Tests that were put inside the package move out beside it."""
-    kept = {f"{folder}.py": _STAND_IN.format(program.name)}
+    kept = {f"{folder}.py": STAND_IN.format(program.name)}
     for path, text in texts.items():
         inside = path.removeprefix(f"{folder}/")
         if inside == path:

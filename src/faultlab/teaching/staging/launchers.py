@@ -4,13 +4,15 @@ import ast
 import re
 from collections.abc import Iterable, Iterator
 
-from faultlab.teaching.staging.syntax import Imports, parse, walk
+from faultlab.corpus.statements import walk
+from faultlab.teaching.staging.syntax import Imports, parse
 
 _NOTEBOOK_TOOLS = re.compile(r"(ipytest|google\.colab|IPython|get_ipython)\b")
 _RUNNERS = re.compile(
     r"(pytest|unittest)\.(main|console_main|cmdline\.main|TestProgram|TextTestRunner)"
 )
 _EXITS = ("sys.exit", "exit", "quit", "SystemExit")
+_HOME = re.compile(r"/|[A-Za-z]:[/\\]|drive/")
 _SHELLS = re.compile(r"os\.system|subprocess\.\w+")
 
 
@@ -27,7 +29,7 @@ def _launchers(tree: ast.Module) -> Iterator[ast.stmt]:
     tainted: set[str] = set()  # Functions that launch, and variables that hold what they gave.
 
     def launches(node: ast.AST) -> bool:
-        for part in walk(node):
+        for part in walk([node]):
             if isinstance(part, ast.Name) and part.id in tainted:
                 return True
             if not isinstance(part, ast.Call):
@@ -44,6 +46,15 @@ def _launchers(tree: ast.Module) -> Iterator[ast.stmt]:
         name = imports.dotted(value.func) if isinstance(value, ast.Call) else ""
         return not isinstance(node, ast.Assign) and (name in tests or name in _EXITS)
 
+    def needs_home(node: ast.stmt) -> bool:
+        """It waits for a key, or goes to a folder of the student's own machine."""
+        match node:
+            case ast.Expr(ast.Call(function, [ast.Constant(str(folder))])) if _HOME.match(folder):
+                return imports.dotted(function) == "os.chdir"
+            case ast.Expr(ast.Call(function)):
+                return imports.dotted(function) == "input"
+        return False
+
     def runs_tests(function: ast.FunctionDef) -> bool:
         inner = (node for node in function.body if isinstance(node, ast.Expr))
         return function.name not in tests and any(map(only_runs, inner))
@@ -53,7 +64,7 @@ def _launchers(tree: ast.Module) -> Iterator[ast.stmt]:
         if isinstance(node, ast.Import | ast.ImportFrom):
             if all(map(_NOTEBOOK_TOOLS.match, Imports(node).modules)):
                 yield node
-        elif launches(node) or (node in tree.body and only_runs(node)):
+        elif launches(node) or needs_home(node) or (node in tree.body and only_runs(node)):
             names = (part for part in ast.walk(node) if isinstance(part, ast.Name))
             tainted.update(name.id for name in names if isinstance(name.ctx, ast.Store))
             yield node

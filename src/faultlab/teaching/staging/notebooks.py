@@ -9,6 +9,7 @@ from faultlab.errors import FaultlabError
 from faultlab.teaching.staging.syntax import parse
 
 _MAGIC = re.compile(r"^([ \t]*)(?:(?:\w+ *= *)?[%!][A-Za-z!.].*|\??[\w.]+\?+[ \t]*)$", re.MULTILINE)
+_RUN = re.compile(r"^%run +(?:-i +)?[\"']?(?:\S*/)?([^\W\d]\w*)\.py\b.*$", re.MULTILINE)
 _WRITES = re.compile(r"%%(?:writefile|file) +(-a +|--append +)?[\"']?(?:\S*/)?(\w[\w. -]*)")
 _RUNS_PYTHON = re.compile(r"%%(ipytest|run_pytest|pytest|time|capture)\b")
 _DEFINES = (ast.FunctionDef, ast.ClassDef, ast.Import, ast.ImportFrom)
@@ -28,7 +29,7 @@ def notebook_files(name: str, file: str, text: str) -> tuple[dict[str, str], lis
             continue
         code = rest if first.startswith("%%") else source
         if not parse(code):
-            code = _MAGIC.sub(r"\1pass", code)
+            code = _MAGIC.sub(r"\1pass", _RUN.sub(r"from \1 import *", code))
         if not (tree := parse(code)):
             notes.append(f"Code cell {number} of {name} was left out: it has a syntax error.")
         elif not failed or any(isinstance(each, _DEFINES) for each in tree.body):

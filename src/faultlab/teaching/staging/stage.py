@@ -2,7 +2,7 @@
 
 import posixpath
 import re
-from collections.abc import Iterator
+import sys
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path, PurePosixPath
@@ -10,8 +10,9 @@ from pathlib import Path, PurePosixPath
 from faultlab.corpus.program import Program
 from faultlab.teaching.staging.copies import Reference, settle_copies
 from faultlab.teaching.staging.launchers import without_launchers
+from faultlab.teaching.staging.missing import lost_data, lost_modules, with_mended_imports
 from faultlab.teaching.staging.sources import python_files, test_names
-from faultlab.teaching.staging.syntax import Imports, parse, strings
+from faultlab.teaching.staging.syntax import Imports, parse, paths_in, strings
 
 _SETTINGS = {"pytest.ini", "pytest.toml", "pyproject.toml", "tox.ini", "setup.cfg", "setup.py"}
 _UNUSABLE = re.compile(r"[\[\]:#;\x00-\x1f]")
@@ -64,16 +65,29 @@ def stage(program: Program, files: dict[str, bytes]) -> Staged:
         if PurePosixPath(name).name not in _SETTINGS and not name.endswith(".pyc")
     }
     sources = python_files(kept)
-    texts, references = settle_copies(program, sources.texts)
+    named = {_unshadowed(name, sources.texts): text for name, text in sources.texts.items()}
+    texts, references = settle_copies(program, named)
     data = {n: d for n, d in sources.data.items() if not _is_subjects(program, n)}
     tests = {
         name: _home(name, texts, data) for name in sorted(texts) if _is_test(name, texts[name])
     }
+    texts |= {name: with_mended_imports(program.name, texts[name], texts) for name in tests}
+    texts |= lost_modules(program.name, texts)
+    data |= lost_data(texts, data)
     texts = {name: without_launchers(text) for name, text in texts.items()}
     if data:
         own = next((n for n in sources.texts if _module(n) == program.name), None)
         texts = {n: _with_own_folder(program.name, own or n, n, text) for n, text in texts.items()}
     return Staged(texts, data, tests, references, sources.notes)
+
+
+def _unshadowed(name: str, texts: dict[str, str]) -> str:
+    """Tests in pytest.py or unittest.py would be taken for the library."""
+    path = PurePosixPath(name)
+    is_taken = path.stem in {*sys.stdlib_module_names, "pytest", "hypothesis", "test"}
+    while is_taken and _is_test(name, texts[name]) and str(path) in texts:
+        path = path.with_name(f"test_{path.name}")
+    return str(path)
 
 
 def _with_own_folder(subject: str, own: str, name: str, text: str) -> str:
@@ -114,16 +128,9 @@ def _home(test: str, texts: dict[str, str], data: dict[str, bytes]) -> str:
     if len(folders) == 1 or not data:
         return str(folders[0])
     helpers = [text for name, text in texts.items() if not _is_test(name, text)]
-    paths = {path for text in (texts[test], *helpers) for path in _paths(text)}
+    paths = {path for text in (texts[test], *helpers) for path in paths_in(text)}
     there = {str(up) for name in data for up in (name, *PurePosixPath(name).parents)}
     return str(max(folders, key=lambda f: sum(_joined(f, path) in there for path in paths)))
-
-
-def _paths(text: str) -> Iterator[str]:
-    tree = parse(text)
-    for value in strings(tree) if tree else ():
-        if re.fullmatch(r"[^\n]{0,200}\w[/\\]?", value):
-            yield value.replace("\\", "/")
 
 
 def _joined(folder: PurePosixPath, path: str) -> str:

@@ -1,9 +1,11 @@
 """Reading students' code without running it."""
 
 import ast
+import re
+from collections.abc import Iterator
 from functools import lru_cache
 
-from faultlab.corpus.statements import syntax_tree
+from faultlab.corpus.statements import syntax_tree, walk
 
 LARGEST_PARSED, _LARGEST_KEPT = 2_000_000, 50_000
 _BLOCKS = ("body", "handlers", "orelse", "finalbody", "cases")
@@ -23,18 +25,6 @@ def new_tree(text: str) -> ast.Module | None:
 
 
 _kept_tree = lru_cache(maxsize=16)(new_tree)
-
-
-def walk(node: ast.AST) -> list[ast.AST]:
-    """What `ast.walk` gives, in a third of its time."""
-    nodes = [node]
-    for each in nodes:
-        for name in each._fields:
-            if isinstance(value := getattr(each, name, None), ast.AST):
-                nodes.append(value)
-            elif type(value) is list:
-                nodes += [part for part in value if isinstance(part, ast.AST)]
-    return nodes
 
 
 class Imports:
@@ -73,10 +63,18 @@ def is_remark(node: ast.AST) -> bool:
 
 def identifiers(node: ast.AST) -> set[str]:
     """The variables, attributes and parameters that are named in a piece of code."""
-    fields = (getattr(part, key, None) for part in walk(node) for key in ("id", "attr", "arg"))
+    fields = (getattr(part, key, None) for part in walk([node]) for key in ("id", "attr", "arg"))
     return {name for name in fields if isinstance(name, str)}
 
 
 def strings(node: ast.AST) -> list[str]:
-    values = (part.value for part in walk(node) if isinstance(part, ast.Constant))
+    values = (part.value for part in walk([node]) if isinstance(part, ast.Constant))
     return [value for value in values if isinstance(value, str)]
+
+
+def paths_in(text: str) -> Iterator[str]:
+    """The strings in a file that might be paths."""
+    tree = parse(text)
+    for value in strings(tree) if tree else ():
+        if re.fullmatch(r"[^\n\0]{0,200}\w[/\\]?", value):
+            yield value.replace("\\", "/")
