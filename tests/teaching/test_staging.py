@@ -108,3 +108,38 @@ def test_a_copy_of_a_package_gives_way_but_the_tests_in_it_stay(tmp_path):
     found = staged(files | {"src/shop/tests/test_a.py": TEST}, subject)
     assert set(found.texts) == {"src/shop.py", "src/shop_own/tests/test_a.py"}
     assert (list(found.tests), found.data) == (["src/shop_own/tests/test_a.py"], {})
+
+
+@pytest.mark.parametrize("line", ["os.chdir('C:\\\\Users\\\\me')", "input('Press Enter')"])
+def test_what_needs_the_students_own_machine_is_taken_out(line):
+    text = staged({"test_a.py": f"import os\n{line}\nos.chdir('data')\n{TEST}"}).texts["test_a.py"]
+    assert line not in text
+    assert "os.chdir('data')" in text
+
+
+@pytest.mark.parametrize(
+    ("line", "mended"),
+    [
+        ("from . import tax", "import tax"),
+        ("from ..src.tax import compute", "from src.tax import compute"),
+        ("import not_installed_here", "pass"),
+        ("import not_installed_here; not_installed_here.go()", None),
+        ("from not_installed_here import *", None),
+        ("import json", None),
+    ],
+)
+def test_imports_that_worked_only_at_home(line, mended):
+    text = staged({"test_a.py": f"{line}\n{TEST}"}).texts["test_a.py"]
+    assert text == f"{mended or line}\n{TEST}"
+
+
+def test_tests_named_like_a_library_do_not_hide_it():
+    assert list(staged({"pytest.py": TEST, "unittest.py": TEST}).tests) == [
+        "test_pytest.py",
+        "test_unittest.py",
+    ]
+
+
+def test_a_notebook_that_runs_a_file_gets_its_names():
+    found = staged({"hw.ipynb": notebook("%run ../src/tax.py", TEST)})
+    assert "from tax import *" in found.texts["hw.py"]
