@@ -12,10 +12,10 @@ from pathlib import Path
 import pytest
 
 import faultlab
-from faultlab.files import write_tree
+from faultlab.files import read_text, write_tree
 from faultlab.teaching import checker
 from faultlab.teaching.debugging import exercise_of
-from faultlab.teaching.log import first_line, given_faults, read_log
+from faultlab.teaching.log import first_line, given_faults, parse_log
 from faultlab.teaching.testset import build_tests
 
 pytestmark = pytest.mark.real_workers
@@ -23,6 +23,10 @@ pytestmark = pytest.mark.real_workers
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 FORMAT_1 = FIXTURES / "teaching" / "format-1.jsonl"
 TAX = faultlab.load("tax")
+
+
+def read_log(path):
+    return parse_log(path.name, read_text(path))
 
 
 @pytest.fixture(scope="module")

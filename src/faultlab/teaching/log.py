@@ -10,13 +10,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from pathlib import Path
 from typing import Any
 
 from faultlab.corpus.patch import split_lines
 from faultlab.corpus.seeded import SeededProgram
 from faultlab.errors import FaultlabError
-from faultlab.files import read_text
 
 FORMAT = 1
 # The minutes of a program that was saved after the last check.
@@ -47,10 +45,6 @@ def first_line(subject: str, original: str, retired: Sequence[str] = ()) -> str:
     """A log as it is handed out."""
     head = {"format": FORMAT, "subject": subject, "original": original}
     return json.dumps(head | {"retired": retired} if retired else head) + "\n"
-
-
-def read_log(path: Path) -> Log:
-    return parse_log(path.name, read_text(path))
 
 
 def parse_log(name: str, text: str) -> Log:
