@@ -155,6 +155,20 @@ def test_a_guard_whose_loss_changes_only_the_wording_is_no_fault(tmp_path):
     assert [type(verdict) for verdict in verdicts.values()] == [Proof]
 
 
+def test_a_mistake_that_makes_a_recursion_swell_is_dropped(tmp_path):
+    # With `and`, the recursion stops at once. With `or`, it makes 2**14 calls and ends in time.
+    source = "def main(x):\n    return tree(13, x)\n\n\ndef tree(depth, x):\n"
+    source += "    if depth > 0 and (x > 99 and depth < 99):\n"
+    source += "        return tree(depth - 1, x) + tree(depth - 1, x)\n    return x % 2\n"
+    subject = toy(tmp_path / "own", source)
+    bench = Bench(subject, InjectSettings(1, 0, None, False, "usage"), [])
+    mistake = mistakes_in("toy.py", source)[0]
+    swollen = source.replace("99 and", "99 or")
+    shallow = swollen.replace("tree(13", "tree(3")
+    assert bench.prove((Candidate(mistake, swollen), False, None)) is Refusal.NEVER
+    assert isinstance(bench.prove((Candidate(mistake, shallow), False, None)), Proof)
+
+
 @pytest.mark.parametrize(
     ("options", "phrase"),
     [

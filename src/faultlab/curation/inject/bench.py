@@ -1,6 +1,7 @@
 """The worker's side of proving candidates on cases. Every verdict is a plain run of the variant."""
 
 import math
+import sys
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property, lru_cache
@@ -25,6 +26,9 @@ METHOD_CASES = 1_000
 _KEPT = 2 * QUICK_CASES
 _GLANCE = 300
 _COMPARED = 40
+# A recursion can swell without passing any loop's budget. So on the first cases, a candidate may
+# make so many times the calls of the correct program's longest run, or of a short program's.
+_COUNTED_CASES, _SLOWDOWN, _SHORT_RUN = 20, 10, 1_000
 
 
 class Judged(NamedTuple):
@@ -43,7 +47,7 @@ class Rival(NamedTuple):
 
 
 class Unfit(Exception):
-    """A candidate hangs, or mixes up types."""
+    """A candidate hangs, is far slower than the correct program, or mixes up types."""
 
 
 class Variant:
@@ -59,6 +63,21 @@ class Variant:
         """Its outcome, if that is wrong."""
         actual = self.outcome(judged.packed)
         return None if agree(self._program, judged.case, judged.expected, actual) else actual
+
+    def calls(self, judged: Judged) -> int:
+        """The Python calls that a case takes. A first run has more, since it fills caches."""
+        count, before = 0, sys.getprofile()
+
+        def note(frame: object, event: str, argument: object) -> None:
+            nonlocal count
+            count += event == "call"
+
+        sys.setprofile(note)
+        try:
+            self.outcome(judged.packed)
+        finally:
+            sys.setprofile(before)
+        return count
 
 
 @lru_cache(maxsize=2_048)
@@ -94,6 +113,11 @@ class Bench:
     def correct(self) -> Variant:
         return self.variant({})
 
+    @cached_property
+    def _most_calls(self) -> int:
+        cases = islice(self.sample(), _COUNTED_CASES)
+        return _SLOWDOWN * max([_SHORT_RUN, *map(self.correct.calls, cases)])
+
     def judged(self, case: Case) -> Judged:
         packed = pack(case)
         return Judged(case, packed, self.correct.outcome(packed))
@@ -107,8 +131,8 @@ class Bench:
         if not (profile := self.settings.profile):
             yield from self.special(picky=False)
             return
-        yield from self._drawn[:]
         number = len(self._drawn)
+        yield from self._drawn[:number]
         for case in profiles.draw(self.program, profile, 0, 1, skip=number):
             judged = self.judged(case)
             number += 1
@@ -159,6 +183,8 @@ class Bench:
             if fails(judged):
                 failing.append(cases - 1)
                 examples += [judged] if len(examples) < _GLANCE else []
+            if cases <= _COUNTED_CASES and variant.calls(judged) > self._most_calls:
+                raise Unfit
             if cases == self.glance and picky and not examples and not (band and band.low):
                 examples += islice(filter(fails, self.special(picky=True)), 1)
                 if not examples:
