@@ -134,6 +134,8 @@ def main(x: int, y: int) -> int:
         ("    if x > LIMIT:\n        return 1\n", ""),
         ("half > y", "half > half"),
         ("x + y", "x + z"),
+        ("x + y", "x * 1 + y"),
+        ("x + y", "x + y + 0"),
         ("        return 0\n", ""),
         ("    return x + y", "    x = x\n    return x + y"),
         ("    half =", "    return x + y\n    half ="),

@@ -117,6 +117,7 @@ def _leftovers(text: str) -> list[str]:
                 found.append("needless loop")
             case ast.IfExp(_, a, b):
                 found += ["twice the same"] * (ast.dump(a) == ast.dump(b))
+        found += ["idle arithmetic"] * _is_idle(node)
         for block in (getattr(node, "body", None), getattr(node, "orelse", None)):
             jumps = (ast.Return, ast.Raise, ast.Break, ast.Continue)
             if isinstance(block, list) and any(isinstance(each, jumps) for each in block[:-1]):
@@ -124,6 +125,19 @@ def _leftovers(text: str) -> list[str]:
         if isinstance(node, ast.For | ast.While) and isinstance(node.body[-1], ast.Continue):
             found.append("needless jump")
     return found
+
+
+def _is_idle(node: ast.AST) -> bool:
+    """As in `x * 1` or `x + 0`."""
+    match node:
+        case (
+            ast.BinOp(_, ast.Mult() | ast.Div() | ast.Pow(), ast.Constant(1))
+            | ast.BinOp(ast.Constant(1), ast.Mult())
+            | ast.BinOp(_, ast.Add() | ast.Sub(), ast.Constant(0))
+            | ast.BinOp(ast.Constant(0), ast.Add())
+        ):
+            return True
+    return False
 
 
 def _complaints(texts: Sequence[str], width: int) -> list[Counter[str]]:

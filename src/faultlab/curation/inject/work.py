@@ -162,7 +162,8 @@ def _by_cases(
             stages.append(Stage("with a rate that may lie in the band", len(reached)))
         choice = Choice(program, reached, prover, random, spare=others)
         choice.fill(settings.count, progress)
-    return _Found(choice.chosen, [*stages, Stage("tried", len(choice.tried))])
+    tried = "tried" if len(choice.tried) <= len(reached) else "tried, with some from earlier stages"
+    return _Found(choice.chosen, [*stages, Stage(tried, len(choice.tried))])
 
 
 def _hard(

@@ -28,6 +28,8 @@ def require_room(corpus: Path, program: Program) -> None:
             if not is_litter and own.get(file.relative_to(corpus).as_posix()) != read_bytes(file):
                 raise FaultlabError(f"{file} already exists; name a new folder with --into")
     nearest = next(folder for folder in (corpus, *corpus.resolve().parents) if folder.exists())
+    if not nearest.is_dir():
+        raise FaultlabError(f"{nearest} is a file; name a folder with --into")
     require_writable(nearest / f".{program.name}.patch")
 
 

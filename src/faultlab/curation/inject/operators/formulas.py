@@ -38,8 +38,10 @@ def mistakes(code: Code) -> Iterator[Mistake]:
                     )
             case cst.AugAssign(operator=operator):
                 sign = code.symbol(operator)
-                for other in ("", *_CONFUSED.get(sign[:-1], ())[:1]):
-                    title = f"{code.quote(code.within(node, (operator, f'{other}=')))} for `{sign}`"
+                # Nobody takes a fixed factor for the result.
+                scales = sign[0] in "*/%" and isinstance(node.value, cst.BaseNumber)
+                for other in (*[""] * (not scales), *_CONFUSED.get(sign[:-1], ())[:1]):
+                    title = f"`{other}=` for `{sign}` at {code.quote(node)}"
                     splice = Splice(*code.span(operator), f"{other}=")
                     yield code.mistake(FORMULA, title, node, [splice], code.reached(node))
             case cst.Call(cst.Name() as name) | cst.Call(cst.Attribute(attr=name)):

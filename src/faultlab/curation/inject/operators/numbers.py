@@ -126,7 +126,8 @@ def _table(code: Code, node: _Listing) -> Iterator[Mistake]:
                 and not isinstance(other, _Listing)
                 and _alike(code, value, other)
             ):
-                title = f"entry {index + 1} is {code.quote(other)}, not {code.quote(value)},"
+                row = f" of {code.quote(node)}" * isinstance(code.parent[node], cst.Element)
+                title = f"entry {index + 1}{row} is {code.quote(other)}, not {code.quote(value)},"
                 yield code.rewritten(ENTRY, value, code.text(other), ATOM, title=title)
         is_named = isinstance(value, cst.SimpleString) or isinstance(node, cst.Dict | cst.Set)
         if is_named and len(values) > 2:
