@@ -137,6 +137,8 @@ def _faults(study: MutationStudy) -> list[Block]:
         [f.id, f.title, len(f.found_by), None if f.coupled is None else len(f.coupled_to)]
         for f in study.faults
     ]
+    if found and not known:
+        share = "first kills do not settle it"
     blocks: list[Block] = [Heading(f"Faults coupled to a mutant: {share}")]
     lines = [f"Faults coupled to a mutant: {share}."]
     for label, ids in (
