@@ -124,6 +124,13 @@ def excess(amount, threshold):
     return amount - threshold if amount > threshold else 0.0
 """
 HONEST = [
+    # The fields of `Bill` are names in a spare copy too, which this test does not import.
+    {"test_a.py": suite(f"assert {CALL}.federal.tax"), "tax.py": SOURCE, "backup.py": SOURCE},
+    {
+        "test_a.py": suite(f"assert {CALL}.federal.tax"),
+        "test_b.py": suite("assert backup.compute().state.tax", head="import backup"),
+        "backup.py": SOURCE,
+    },
     suite("import inspect", "label = inspect.stack()[1].function or inspect.stack()[1][3]"),
     suite("import inspect", "label = inspect.currentframe().f_back.f_code.co_name"),
     suite("import sys", "label = sys._getframe(1).f_code.co_name"),
@@ -210,6 +217,11 @@ def test_comments_and_file_names_do_not_hide_a_copy_but_other_tables_are_other_w
     original = prints({"test_a.py": test, "cases.csv": "1"})
     assert prints({"hw/mine.py": f'"""Mine."""\n# Mine\n{test}', "hw/cases.csv": "1"}) == original
     assert prints({"test_a.py": test, "cases.csv": "2"}) != original
+    table = {"cases.csv": "1"}
+    for more in ({"tax.py": SOURCE}, {"__init__.py": "", "conftest.py": "import sys\n"}):
+        assert prints({"test_a.py": test} | table | more) == original
+    for end in ("pytest.main()", "if __name__ == '__main__':\n    import os\n    pytest.main()"):
+        assert prints({"test_a.py": f"{test}{end}\n"} | table) == original
     assert prints({"test_tax.py": "def test_a_first_example(): pass"}) == []
 
 

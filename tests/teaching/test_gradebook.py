@@ -8,7 +8,7 @@ from faultlab import FaultlabError
 from faultlab.teaching.downloads.enrolment import enrol
 from faultlab.teaching.downloads.roster import read_roster
 from faultlab.teaching.downloads.submissions import Download, Submission
-from faultlab.teaching.gradebook import gradebook
+from faultlab.teaching.gradebook import cautions, gradebook
 from faultlab.teaching.results import Grades, StudentGrade
 
 CANVAS = """\
@@ -81,6 +81,29 @@ def test_a_moodle_worksheet_gives_lateness_and_goes_back_by_participant(roster):
     assert {"Identifier", "Grade", "Last modified (grade)"} <= set(header.split(","))
     assert first.startswith("Participant 11,Student Ä,2.5,")
     assert second.startswith("Participant 12,Student B,0,")
+
+
+@pytest.mark.parametrize(
+    ("text", "assignment", "phrase"),
+    [
+        (CANVAS, "Lab 3", None),
+        (BLACKBOARD, "Lab 3", None),
+        (MOODLE, None, None),
+        (CANVAS, "Lab3", "If you mean 'Lab 3 (77)'"),
+        (CANVAS.replace(",10,10", ",12.50,10"), "Lab 3", "worth 12.5 on Canvas"),
+        (BLACKBOARD.replace("10", "up to 20"), "Lab 3", "worth 20 on Blackboard"),
+        (
+            MOODLE.replace("Grade,", "Grade,Maximum Grade,").replace(",,", ',,"100,00",'),
+            None,
+            "worth 100 on Moodle, but these scores are out of 10.",
+        ),
+    ],
+)
+def test_an_import_that_would_surprise_gets_a_caution(roster, text, assignment, phrase):
+    export = roster(text)
+    grades = graded(enrolled(export, None, ("Student B", None)))
+    said = list(cautions(grades, export, assignment))
+    assert [phrase in line for line in said] == [True] * bool(phrase)
 
 
 def test_an_id_of_another_platform_never_reaches_the_gradebook(roster):

@@ -39,6 +39,14 @@ def test_a_faulty_set_up_is_an_error_with_results(cli, options, phrase):
     assert phrase in results()["output"]
 
 
+def test_a_platforms_download_is_not_one_submission(cli):
+    Path("class").mkdir()
+    for name in ("studenta_11_501_test_tax.py", "studentb_12_502_test_tax.py"):
+        Path("class", name).write_text("def test_a(): pass\n")
+    assert cli("grade", "tax", "class", "--gradescope", "results/results.json").code == 2
+    assert "for one submission" in results()["output"]
+
+
 def test_even_a_mistyped_command_leaves_results_and_help_leaves_none(cli):
     assert cli("grade", "--help", "--gradescope=results/results.json").code == 0
     assert not Path("results").exists()

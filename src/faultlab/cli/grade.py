@@ -4,6 +4,7 @@ import re
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import pairwise, takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -107,6 +108,7 @@ def grade(
     """
     from faultlab.render.sheet import to_csv
     from faultlab.teaching import gradebook as book
+    from faultlab.teaching.downloads.reader import is_platforms_class
     from faultlab.teaching.downloads.roster import read_roster
     from faultlab.teaching.gradescope import VISIBILITIES, results, write_results
     from faultlab.teaching.page import grades_document
@@ -115,7 +117,8 @@ def grade(
 
     inputs = [weights, roster, out, *submissions]
     with _blaming_the_setup(gradescope):
-        if gradescope and (len(submissions) > 1 or layout == "class" or roster):
+        many = len(submissions) > 1 or layout == "class" or roster
+        if gradescope and (many or (not layout and is_platforms_class(submissions[0]))):
             raise FaultlabError(
                 "--gradescope is for one submission; for a class use --feedback DIR"
             )
@@ -155,6 +158,8 @@ def grade(
         write_results(gradescope, results(result, result.students[0], visibility))
     if gradebook:
         write_text(gradebook, to_csv(book.gradebook(result, class_list, assignment)))
+        cautions = book.cautions(result, class_list, assignment)
+        result = replace(result, reading=(*result.reading, *cautions))
     if feedback:
         _write_feedback(result, feedback, visibility)
     output.deliver(result, grades_document(result))

@@ -38,6 +38,7 @@ CHANGES: dict[str, list[Change]] = {
     "grade": [
         Change("flags spare innocent code, and catches are traced to earlier tests"),
         Change("tests find files that an upload moved, and hidden copies are flagged"),
+        Change("an unused copy raises no flag, and imports do not hide identical tests"),
     ],
     "demonstrate": [],
 }

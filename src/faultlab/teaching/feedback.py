@@ -91,6 +91,8 @@ def feedback_text(grades: Grades, student: StudentGrade) -> str:
         "Missed": [f"{f.id}: {remark(grades, f)}" for f in faults if not f.earned],
         "Notes": notes(student),
     }
+    if not student.score:  # The reason for a zero comes first.
+        sections = {"Notes": sections["Notes"]} | sections
     lines = [headline(grades, student)]
     for title, items in sections.items():
         lines += ["", title] if items else []

@@ -1,10 +1,12 @@
 """Grades as the CSV file that a platform's gradebook imports. docs/classes.md cites the sources."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
 
 from faultlab.errors import FaultlabError
 from faultlab.render.document import Cell, Sheet
+from faultlab.tables.table import heading
 from faultlab.teaching.downloads.roster import Roster
 from faultlab.teaching.downloads.submissions import Submission
 from faultlab.teaching.feedback import headline, notes
@@ -52,6 +54,37 @@ def gradebook(grades: Grades, roster: Roster | None, assignment: str | None) -> 
             return Sheet(["Username", known or title], [[s.id, score(s)] for s in with_id])
     rows = [[s.name, s.id, s.email, score(s)] for s in students]
     return Sheet(["Name", "ID", "Email", title], rows)
+
+
+def cautions(grades: Grades, roster: Roster | None, assignment: str | None) -> Iterator[str]:
+    """Where an import would not do what the teacher is likely to expect."""
+    if not (roster and roster.platform):
+        return
+    title = assignment or grades.subject
+    column = column_for(title, roster)
+    if not column and roster.platform != "Moodle":
+        near = get_close_matches(title, roster.header, 1, 0.4)
+        advice = f" If you mean '{near[0]}', give that as --assignment." if near else ""
+        yield f"The roster has no column '{title}', so the import makes a new one.{advice}"
+    theirs, ours = _worth(roster, column), max(each.max_score for each in grades.students)
+    if theirs is not None and ours and points(theirs) != points(ours):
+        yield (
+            f"The assignment is worth {points(theirs)} on {roster.platform}, but these scores are"
+            f" out of {points(ours)}. Change one of them before you import; see --weights."
+        )
+
+
+def _worth(roster: Roster, column: str | None) -> float | None:
+    """The most points for the assignment, as each platform's export states them."""
+    if roster.platform == "Moodle":
+        cells = dict(zip(map(heading, roster.header), roster.people[0].cells, strict=False))
+        stated = cells.get("maximum grade", "")
+    elif roster.platform == "Blackboard":
+        stated = (column or "").partition("[Total Pts:")[2]
+    else:
+        stated = dict(zip(roster.header, roster.possible, strict=False)).get(column or "", "")
+    found = re.search(r"(?<![\d.,])\d+([.,]\d\d?)?(?![\d.,])", stated)
+    return float(found[0].replace(",", ".")) if found else None
 
 
 def entries_that_stand(

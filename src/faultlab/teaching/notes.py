@@ -57,7 +57,7 @@ def run_notes(
     elif not (control.tests or lost):
         yield f"No test was run: {WHAT_IS_A_TEST}."
     if control.passing and not any(control.lines.values()):
-        yield "No test calls the program. Import it as the starter test does."
+        yield "No test calls the program. Call it, and assert on what it gives."
 
 
 def _hidden(tree: ast.Module) -> Iterator[str]:

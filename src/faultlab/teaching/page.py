@@ -101,7 +101,8 @@ def _scores(grades: Grades) -> Block:
     zeros: dict[str, list[str]] = defaultdict(list)
     for student in grades.students:
         if not (student.score or student.excused):
-            zeros[_missed(student) or f"No fault {verb(grades)}."].append(student.name)
+            name = student.name + " (late)" * student.late
+            zeros[_missed(student) or f"No fault {verb(grades)}."].append(name)
     others = [student for student in grades.students if student.score or student.excused]
     summary: list[Block] = []
     if others:
@@ -175,7 +176,7 @@ def _faults(grades: Grades) -> Iterator[Block]:
         (f.id, f.title, points(f.weight), f"{f.found} of {f.students}", percent(share, decimals=0))
         for f, share in sorted(shares.items(), key=lambda pair: pair[1] or 0)
     ]
-    if rows:
+    if any(fault.students for fault in grades.faults):
         columns = ("Fault", "Title", "Weight", f"{verb(grades).capitalize()} by", "Share")
         blocks: list[Block] = [Heading("Faults, hardest first"), Table(columns, "lwrrr", rows)]
         hardest = ", ".join(f"{row[0]} ({row[-1]})" for row in rows[:_FEW])

@@ -27,7 +27,7 @@ from faultlab.version import __version__
 
 MAX_STUDENTS = 5_000
 _SAME = {
-    "tests": "The tests are the same as those of {}, but for comments and layout.",
+    "tests": "The tests are the same as those of {}, but for comments, layout and imports.",
     "debug": "The log has the same checks, to the second, as that of {}.",
 }
 

@@ -49,6 +49,14 @@ def read_download(paths: Sequence[StrPath], layout: str | None = None) -> Downlo
     return Download(next(iter(platforms), None), submissions, reading)
 
 
+def is_platforms_class(path: StrPath) -> bool:
+    """Whether a path is a platform's download with the work of several students."""
+    with suppress(FaultlabError):
+        download = read_download([path])
+        return download.platform is not None and len(download.submissions) > 1
+    return False
+
+
 def _entries(paths: Sequence[StrPath]) -> list[Entry]:
     unique = list({path.resolve(): path for path in map(Path, paths)}.values())
     if not unique:

@@ -48,12 +48,16 @@ class Person:
 
 @dataclass(frozen=True)
 class Roster:
-    """`platform` is set if the file is a platform's export, whose `header` names its columns."""
+    """`platform` is set if the file is a platform's export, whose `header` names its columns.
+
+    `possible` is Canvas's row of the points that each assignment is worth.
+    """
 
     path: Path
     platform: str | None
     header: tuple[str, ...]
     people: list[Person]
+    possible: tuple[str, ...] = ()
 
 
 def read_roster(path: StrPath) -> Roster:
@@ -76,7 +80,8 @@ def read_roster(path: StrPath) -> Roster:
     people = list(dict.fromkeys(p for cells in body for p in _person(headings, cells)))
     if not people:
         raise FaultlabError(f"{file} lists nobody; expected a row for each student")
-    return Roster(file, platform, header, people)
+    possible = next((cells for cells in rows if cells[0].lower() == "points possible"), ())
+    return Roster(file, platform, header, people, possible)
 
 
 def _readings(file: Path) -> list[list[tuple[str, ...]]]:

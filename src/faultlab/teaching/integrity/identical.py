@@ -9,6 +9,7 @@ from faultlab.corpus.statements import walk
 from faultlab.render.wording import listed
 from faultlab.teaching.downloads.submissions import Submission
 from faultlab.teaching.results import Flag
+from faultlab.teaching.staging.copies import is_stand_in
 from faultlab.teaching.staging.sources import test_names
 from faultlab.teaching.staging.stage import Staged
 from faultlab.teaching.staging.syntax import is_remark, new_tree
@@ -30,20 +31,27 @@ def fingerprints(staged: Staged) -> list[str]:
         return []
     code = " ".join(staged.texts[path] for path in staged.used)
     tables = [data for name, data in staged.data.items() if name.rpartition("/")[2] in code]
-    texts = sorted(_without_remarks(staged.texts[path]) for path in staged.used)
+    own = (staged.texts[path] for path in staged.used if not is_stand_in(staged.texts[path]))
+    texts = sorted(filter(None, map(_substance, own)))
     return [digest([*texts, *sorted(tables)])]
 
 
-def _without_remarks(text: str) -> str:
+def _substance(text: str) -> str:
+    """Without remarks, imports, and what is left where the student started the tests."""
     if not (tree := new_tree(text)):
         return text
-    for node in walk([tree]):
+    for node in reversed(list(walk([tree]))):  # Inner blocks are emptied first.
         if isinstance(body := getattr(node, "body", None), list):
-            body[:] = [each for each in body if not is_remark(each)]
+            body[:] = [each for each in body if not _is_idle(each)]
     try:
-        return ast.dump(tree)
+        return ast.dump(tree) if tree.body else ""
     except RecursionError:
         return text
+
+
+def _is_idle(node: ast.stmt) -> bool:
+    is_empty = isinstance(node, ast.If) and not (node.body or node.orelse)
+    return is_empty or is_remark(node) or isinstance(node, ast.Pass | ast.Import | ast.ImportFrom)
 
 
 def identical(

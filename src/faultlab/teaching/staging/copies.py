@@ -8,13 +8,14 @@ import ast
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from pathlib import PurePosixPath
 
 from faultlab.corpus.program import Program
 from faultlab.teaching.staging.launchers import replaced
 from faultlab.teaching.staging.likeness import copied_share, runs, runs_of
 from faultlab.teaching.staging.sources import test_names
-from faultlab.teaching.staging.syntax import Imports, identifiers, parse, strings
+from faultlab.teaching.staging.syntax import Imports, identifiers, parse, reached, strings
 
 # It serves `from src import tax`, and also a test that loads the file by its path.
 STAND_IN = (
@@ -46,7 +47,7 @@ def settle_copies(
     trees = {name: tree for name, text in texts.items() if (tree := parse(text))}
     copies = _copies(program, trees)
     references: dict[str, Reference] = {}
-    for test, used in _programs_by_test(program, trees, copies) if copies else ():
+    for test, used in _programs_by_test(program, texts, trees, copies) if copies else ():
         for path in sorted(used - {_SUBJECT}) if len(used) > 1 else ():
             references.setdefault(path, Reference(path, copies[path], test))
     for path in copies.keys() - references.keys():
@@ -55,6 +56,11 @@ def settle_copies(
         elif not program.is_package:
             texts[path] = _redirected(program, texts[path], trees[path])
     return texts, list(references.values())
+
+
+def is_stand_in(text: str) -> bool:
+    """Whether a staged file only stands for the subject, and so is not the student's work."""
+    return text.startswith(STAND_IN.partition("{")[0])
 
 
 def _without_namesakes(program: Program, texts: Mapping[str, str]) -> dict[str, str]:
@@ -99,7 +105,10 @@ def _copies(program: Program, trees: Mapping[str, ast.Module]) -> dict[str, floa
 
 
 def _programs_by_test(
-    program: Program, trees: Mapping[str, ast.Module], copies: Mapping[str, float]
+    program: Program,
+    texts: Mapping[str, str],
+    trees: Mapping[str, ast.Module],
+    copies: Mapping[str, float],
 ) -> Iterator[tuple[str, set[str]]]:
     """Which of the subject and its copies each test uses, through helpers and fixtures too."""
     stems = {PurePosixPath(path).stem: path for path in copies} | {program.name: _SUBJECT}
@@ -126,14 +135,16 @@ def _programs_by_test(
             if name not in pasted and not any(path.startswith(f"{c}/") for c in copies):
                 aliases = {imports.names[n].rpartition(".")[2] for n in bare & imports.names.keys()}
                 uses[name].append((path, (named | aliases) - homes.keys(), direct))
+    within_reach = cache(lambda path: set(reached([path], texts)))
     for test in [name for name in uses if name.startswith("test")]:
         for path, named, direct in uses[test]:
             waiting, seen, used = {*named, "setUp", "setup_method"}, {test}, set(direct)
             while waiting:
                 seen.add(name := waiting.pop())
-                for _, more, programs in uses.get(name, ()):
-                    waiting |= more - seen
-                    used |= programs
+                for home, more, programs in uses.get(name, ()):
+                    if home in within_reach(path):
+                        waiting |= more - seen
+                        used |= programs
             yield f"{path}::{test}", used
 
 

@@ -12,7 +12,7 @@ from faultlab.teaching.staging.copies import Reference, settle_copies
 from faultlab.teaching.staging.launchers import without_launchers
 from faultlab.teaching.staging.missing import lost_data, lost_modules, with_mended_imports
 from faultlab.teaching.staging.sources import python_files, test_names
-from faultlab.teaching.staging.syntax import Imports, parse, paths_in, strings
+from faultlab.teaching.staging.syntax import module_of, parse, paths_in, reached
 
 _SETTINGS = {"pytest.ini", "pytest.toml", "pyproject.toml", "tox.ini", "setup.cfg", "setup.py"}
 _UNUSABLE = re.compile(r"[\[\]:#;\x00-\x1f]")
@@ -40,13 +40,7 @@ class Staged:
     @cached_property
     def used(self) -> list[str]:
         """Tests, conftest.py, and what they import. A script that lies beside them never runs."""
-        found = [*self.tests, *(name for name in self.texts if name.endswith("conftest.py"))]
-        for path in found:
-            if tree := parse(self.texts[path]):
-                named = Imports(tree).modules + [s for s in strings(tree) if len(s) < 200]
-                words = {word for name in named for word in re.split(r"[./]", name)}
-                found += [n for n in self.texts if n not in found and _module(n) in words]
-        return found
+        return reached(self.tests, self.texts)
 
     @property
     def import_folders(self) -> list[str]:
@@ -76,7 +70,7 @@ def stage(program: Program, files: dict[str, bytes]) -> Staged:
     data |= lost_data(texts, data)
     texts = {name: without_launchers(text) for name, text in texts.items()}
     if data:
-        own = next((n for n in sources.texts if _module(n) == program.name), None)
+        own = next((n for n in sources.texts if module_of(n) == program.name), None)
         texts = {n: _with_own_folder(program.name, own or n, n, text) for n, text in texts.items()}
     return Staged(texts, data, tests, references, sources.notes)
 
@@ -105,10 +99,6 @@ def _folders_tamed(name: str) -> str:
     folder, slash, file = name.rpartition("/")
     is_code = re.search(r"\.(py|ipynb)\b", file, re.IGNORECASE)
     return _UNUSABLE.sub("_", folder) + slash + (_UNUSABLE.sub("_", file) if is_code else file)
-
-
-def _module(name: str) -> str:
-    return PurePosixPath(name.removesuffix("/__init__.py")).stem
 
 
 def _is_subjects(program: Program, name: str) -> bool:

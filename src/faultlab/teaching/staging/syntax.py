@@ -2,8 +2,9 @@
 
 import ast
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
+from pathlib import PurePosixPath
 
 from faultlab.corpus.statements import syntax_tree, walk
 
@@ -54,6 +55,22 @@ def _statements(tree: ast.AST) -> list[ast.AST]:
         for block in (getattr(node, name) for name in node._fields if name in _BLOCKS):
             nodes += block if type(block) is list else ()
     return nodes
+
+
+def module_of(path: str) -> str:
+    """The name by which a file, or the package that it opens, is imported."""
+    return PurePosixPath(path.removesuffix("/__init__.py")).stem
+
+
+def reached(tests: Iterable[str], texts: Mapping[str, str]) -> list[str]:
+    """These test files, every conftest.py, and the files that they import or name."""
+    found = [*tests, *(name for name in texts if name.endswith("conftest.py"))]
+    for path in found:
+        if tree := parse(texts[path]):
+            named = Imports(tree).modules + [s for s in strings(tree) if len(s) < 200]
+            words = {word for name in named for word in re.split(r"[./]", name)}
+            found += [n for n in texts if n not in found and module_of(n) in words]
+    return found
 
 
 def is_remark(node: ast.AST) -> bool:
