@@ -181,7 +181,7 @@ def test_a_mistake_that_makes_a_recursion_swell_is_dropped(tmp_path):
         (("--profile", "rush"), "no profile 'rush'"),
         (("--into", "own"), "01-change.patch already exists"),
         (("--into", "own/faults"), "is no corpus"),
-        (("--into", "own/subjects/toy.py/new"), "cannot write"),
+        (("--into", "own/subjects/toy.py/new"), "toy.py is a file"),
     ],
 )
 def test_bad_input_is_refused_and_nothing_is_written(fare, cli, tmp_path, options, phrase):
