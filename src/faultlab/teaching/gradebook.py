@@ -32,7 +32,7 @@ def gradebook(grades: Grades, roster: Roster | None, assignment: str | None) -> 
     match platform:
         case "Canvas":
             rows = [[s.name, s.id, "", "", "", score(s)] for s in students]
-            most = points(max(student.max_score for student in students))
+            most = points(_out_of(grades))
             # An assignment that exists keeps the points that the teacher gave it.
             head: list[list[Cell]] = [] if known else [["Points Possible", "", "", "", "", most]]
             columns = ["Student", "ID", "SIS User ID", "SIS Login ID", "Section", known or title]
@@ -66,12 +66,16 @@ def cautions(grades: Grades, roster: Roster | None, assignment: str | None) -> I
         near = get_close_matches(title, roster.header, 1, 0.4)
         advice = f" If you mean '{near[0]}', give that as --assignment." if near else ""
         yield f"The roster has no column '{title}', so the import makes a new one.{advice}"
-    theirs, ours = _worth(roster, column), max(each.max_score for each in grades.students)
+    theirs, ours = _worth(roster, column), _out_of(grades)
     if theirs is not None and ours and points(theirs) != points(ours):
         yield (
             f"The assignment is worth {points(theirs)} on {roster.platform}, but these scores are"
             f" out of {points(ours)}. Change one of them before you import; see --weights."
         )
+
+
+def _out_of(grades: Grades) -> float:
+    return max(student.max_score for student in grades.students)
 
 
 def _worth(roster: Roster, column: str | None) -> float | None:

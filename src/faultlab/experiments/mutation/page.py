@@ -129,16 +129,17 @@ def _faults(study: MutationStudy) -> list[Block]:
         sum(bool(f.coupled) for f in known),
         sum(bool(f.found_by) for f in study.faults),
     )
-    share = f"{coupled} of the {found} found"
-    if len(known) < found:
+    if len(known) >= found:
+        share = f"{coupled} of the {found} found"
+    elif known:
         share = f"{coupled} of {len(known)}; first kills do not settle {found - len(known)} more"
+    else:
+        share = "first kills do not settle it"
     columns, key = ["Fault", "Title", "Tests", "Coupled mutants"], _COUPLING_KEY
     rows: list[list[Cell]] = [
         [f.id, f.title, len(f.found_by), None if f.coupled is None else len(f.coupled_to)]
         for f in study.faults
     ]
-    if found and not known:
-        share = "first kills do not settle it"
     blocks: list[Block] = [Heading(f"Faults coupled to a mutant: {share}")]
     lines = [f"Faults coupled to a mutant: {share}."]
     for label, ids in (

@@ -40,7 +40,8 @@ def mistakes(code: Code) -> Iterator[Mistake]:
                 sign = code.symbol(operator)
                 # Nobody takes a fixed factor for the result.
                 scales = sign[0] in "*/%" and isinstance(node.value, cst.BaseNumber)
-                for other in (*[""] * (not scales), *_CONFUSED.get(sign[:-1], ())[:1]):
+                confused = _CONFUSED.get(sign[:-1], ())[:1]
+                for other in confused if scales else ("", *confused):
                     title = f"`{other}=` for `{sign}` at {code.quote(node)}"
                     splice = Splice(*code.span(operator), f"{other}=")
                     yield code.mistake(FORMULA, title, node, [splice], code.reached(node))
